@@ -1,0 +1,137 @@
+"""Argument checks. Each returns the value in the one form that the rest of the library expects."""
+
+import numbers
+from collections.abc import Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+Mode: TypeAlias = Literal["ignore", "background", "wrap"]
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+MODES = ("ignore", "background", "wrap")
+
+
+def as_array(value: ArrayLike, name: str) -> Array:
+    """A C-ordered, native-endian array of real numbers without NaN. It may be the caller's own."""
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise TypeError(f"{name} has masked values; give them a value first, with .filled()")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is ragged: its rows or frames have unequal shapes") from error
+    if array.dtype.kind not in "biuf" or array.dtype.itemsize > 8:
+        hint = "; to load a file, use morphlib.io.read_image" if array.dtype.kind in "USO" else ""
+        raise TypeError(
+            f"{name} must be an array of bool, integers or floats of at most 64 bits, "
+            f"got {type(value).__name__} of dtype {array.dtype}{hint}"
+        )
+    if array.dtype.kind == "f" and array.size and np.isnan(array.min()):
+        raise ValueError(f"{name} contains NaN; replace it first, for example with np.nan_to_num")
+    return np.asarray(array, dtype=array.dtype.newbyteorder("="), order="C")
+
+
+def as_image(value: ArrayLike, name: str = "image") -> Array:
+    """An array of 1 to 3 dimensions with at least one pixel."""
+    image = as_array(value, name)
+    if not 1 <= image.ndim <= 3:
+        raise ValueError(f"{name} must have 1 to 3 dimensions, got shape {image.shape}")
+    if image.size == 0:
+        raise ValueError(f"{name} has no pixels: its shape is {image.shape}")
+    return image
+
+
+def as_finite(value: ArrayLike, name: str = "image") -> Array:
+    """An image without infinite values."""
+    image = as_image(value, name)
+    if image.dtype.kind == "f" and not (np.isfinite(image.min()) and np.isfinite(image.max())):
+        raise ValueError(f"{name} contains infinite values; clip it first, with np.clip")
+    return image
+
+
+def _is_mask(array: Array) -> bool:
+    return bool(np.all((array == 0) | (array == array.max(initial=0))))
+
+
+def as_set(value: ArrayLike, name: str = "image") -> Array:
+    """A bool image, from bool or from zeros and one positive level such as 1 or 255."""
+    image = as_image(value, name)
+    if image.dtype == bool:
+        return image
+    if not _is_mask(image):
+        raise ValueError(
+            f"{name} must be binary (bool, 0/1 or 0/255), but has {np.unique(image).size} levels "
+            f"from {image.min()} to {image.max()}; threshold it with morphlib.io.binarize"
+        )
+    return image != 0
+
+
+def as_footprint(value: ArrayLike, image: Array | None = None, name: str = "footprint") -> Array:
+    """A bool mask with at least one pixel, and with as many dimensions as `image`."""
+    footprint = as_array(value, name)
+    if not 1 <= footprint.ndim <= 3:
+        raise ValueError(
+            f"{name} must be a mask of 1 to 3 dimensions, such as footprints.square(3), "
+            f"got shape {footprint.shape}"
+        )
+    if footprint.dtype != bool:
+        if not _is_mask(footprint):
+            raise ValueError(
+                f"{name} must be a mask of zeros and ones, got values from {footprint.min()} to "
+                f"{footprint.max()}; a structuring function goes in the heights argument"
+            )
+        footprint = footprint != 0
+    if not footprint.any():
+        raise ValueError(f"{name} is empty; it needs at least one true pixel")
+    if image is not None and footprint.ndim != image.ndim:
+        colour = footprint.ndim == 2 and image.ndim == 3 and image.shape[-1] in (3, 4)
+        advice = (
+            "the image looks like a colour array, so convert it to grey or take one channel"
+            if colour
+            else "give both the same number of dimensions"
+        )
+        raise ValueError(
+            f"{name} is {footprint.ndim}-D but the image is {image.ndim}-D, "
+            f"of shape {image.shape}; {advice}"
+        )
+    return footprint
+
+
+def as_integer(value: object, name: str, minimum: int | None = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if minimum is not None and int(value) < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, got {value}")
+    return int(value)
+
+
+def as_real(value: object, name: str, low: float = -np.inf, high: float = np.inf) -> float:
+    """A float in the closed interval from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, got {value!r}")
+    number = float(value)
+    if np.isnan(number):
+        raise ValueError(f"{name} is NaN; it must be a number")
+    if not low <= number <= high:
+        raise ValueError(f"{name} must be between {low:g} and {high:g}, got {value}")
+    return number
+
+
+def as_shape(value: int | Sequence[int], name: str = "shape") -> tuple[int, ...]:
+    lengths = value if isinstance(value, Sequence | np.ndarray) else [value]
+    if not 1 <= len(lengths) <= 3:
+        raise ValueError(f"{name} must have 1 to 3 lengths, got {value!r}")
+    return tuple(as_integer(n, f"each length in {name}", 1) for n in lengths)
+
+
+def check_choice(value: object, name: str, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")
+
+
+def check_same_shape(**images: Array) -> None:
+    if len({image.shape for image in images.values()}) > 1:
+        shapes = ", ".join(f"{name} is {image.shape}" for name, image in images.items())
+        raise ValueError(f"the images must have the same shape, but {shapes}")
