@@ -1,0 +1,1 @@
+"""Turn the notebooks into a site, slide decks and a PDF."""
