@@ -1,0 +1,81 @@
+"""How far an estimate of a binary image is from the truth."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+
+__all__ = ["error_rate", "snr", "symmetric_difference"]
+
+
+def symmetric_difference(truth: ArrayLike, estimate: ArrayLike) -> int:
+    r"""Count the pixels at which two sets differ: :math:`|X \triangle Y|`.
+
+    Parameters
+    ----------
+    truth, estimate : array_like
+        Binary images :math:`X` and :math:`Y` of one shape.
+
+    Returns
+    -------
+    int
+
+    Examples
+    --------
+    >>> symmetric_difference([1, 1, 0, 0], [1, 0, 1, 0])
+    2
+    """
+    truth, estimate = _checks.as_set(truth, "truth"), _checks.as_set(estimate, "estimate")
+    _checks.check_same_shape(truth=truth, estimate=estimate)
+    return int(np.count_nonzero(truth != estimate))
+
+
+def error_rate(truth: ArrayLike, estimate: ArrayLike) -> float:
+    r"""The fraction of the window :math:`W` that is wrong: :math:`|X \triangle Y| / |W|`.
+
+    Parameters
+    ----------
+    truth, estimate : array_like
+        Binary images :math:`X` and :math:`Y` of one shape.
+
+    Returns
+    -------
+    float
+        Between 0 and 1.
+
+    Examples
+    --------
+    >>> error_rate([1, 1, 0, 0], [1, 0, 0, 0])
+    0.25
+    """
+    return symmetric_difference(truth, estimate) / np.size(truth)
+
+
+def snr(truth: ArrayLike, estimate: ArrayLike) -> float:
+    r"""The signal-to-noise ratio in decibels: :math:`20 \log_{10}(|X| / |X \triangle Y|)`.
+
+    This is Goutsias and Sivakumar's definition. It is twice the usual ratio of powers, which for
+    binary images is :math:`10 \log_{10}` of the same quotient.
+
+    Parameters
+    ----------
+    truth, estimate : array_like
+        Binary images :math:`X` and :math:`Y` of one shape.
+
+    Returns
+    -------
+    float
+        ``inf`` if the images are equal; otherwise ``-inf`` if `truth` is empty.
+
+    Examples
+    --------
+    >>> snr([1] * 10, [1] * 9 + [0])
+    20.0
+    """
+    wrong = symmetric_difference(truth, estimate)
+    if wrong == 0:
+        return math.inf
+    area = np.count_nonzero(truth)
+    return 20 * math.log10(area / wrong) if area else -math.inf
