@@ -138,19 +138,20 @@ def germ_grain(
     chances = _as_chances(weights, len(offsets))
     rng = np.random.default_rng(rng)
 
-    margin = np.abs(np.concatenate(offsets)).max(axis=0) * (mode != "wrap")
-    germs = np.argwhere(rng.random(shape + 2 * margin) < intensity) - margin
-    kinds = rng.choice(len(offsets), size=len(germs), p=chances)
-    for kind, grain in enumerate(offsets):
-        sites = germs[kinds == kind]
+    margin = np.abs(np.concatenate(offsets)).max(axis=0)
+    germs = rng.random(shape if mode == "wrap" else shape + 2 * margin) < intensity
+    kinds = np.zeros(germs.shape, np.min_scalar_type(len(offsets)))
+    kinds[germs] = 1 + rng.choice(len(offsets), size=np.count_nonzero(germs), p=chances)
+    if mode == "wrap":
+        kinds = np.pad(kinds, np.c_[margin, margin], mode="wrap")
+    for kind, grain in enumerate(offsets, 1):
+        germs = kinds == kind
         if mode == "background":
-            fits = (sites + grain.min(axis=0) >= 0) & (sites + grain.max(axis=0) < shape)
-            sites = sites[fits.all(axis=1)]
-        # The sum of two point sets is symmetric, so Python loops over the smaller.
-        few, many = sorted((sites, grain), key=len)
-        for point in few:
-            pixels = (many + point) % shape if mode == "wrap" else many + point
-            image[tuple(pixels[((pixels >= 0) & (pixels < shape)).all(axis=1)].T)] = True
+            fits = np.zeros_like(germs)
+            fits[tuple(map(slice, margin - grain.min(0), margin + shape - grain.max(0)))] = True
+            germs &= fits
+        for corner in margin - grain:
+            image |= germs[tuple(map(slice, corner, corner + shape))]
     return image
 
 
