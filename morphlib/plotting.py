@@ -1,5 +1,6 @@
 """Figures and tables for images, footprints and spectra. Needs the ``display`` extra."""
 
+import functools
 import html
 import io
 import math
@@ -18,10 +19,15 @@ from ._checks import Array, as_footprint, as_integer, as_real, as_set, check_sam
 try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.collections import PathCollection
     from matplotlib.colors import Colormap, Normalize
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch
+    from matplotlib.path import Path
+    from matplotlib.textpath import TextPath
     from matplotlib.ticker import MaxNLocator
+    from matplotlib.transforms import IdentityTransform
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         f"morphlib.plotting needs {error.name}: install the extra, morphlib[display]"
@@ -54,9 +60,7 @@ def use_style() -> None:
         plt.close(plt.figure())  # the backend registers its own formatter on first use
         for formatter in shell.display_formatter.formatters.values():
             formatter.pop(Figure, None)
-        shell.display_formatter.mimebundle_formatter.for_type(
-            Figure, lambda figure: dict([_compress(_rasterise(figure, "tight"))])
-        )
+        shell.display_formatter.mimebundle_formatter.for_type(Figure, _still)
     plt.rc("figure", figsize=(7, 3.6), dpi=110, facecolor="white", titlesize=13)
     plt.rc("figure.constrained_layout", use=True)
     plt.rc("font", size=11)
@@ -68,12 +72,18 @@ def use_style() -> None:
     plt.rc("image", cmap="gray")
 
 
-def _rasterise(figure: Figure, bbox: str | None = None) -> Image.Image:
-    """The figure's pixels, on white."""
+def _rasterise(figure: Figure) -> Image.Image:
+    """The figure's pixels, from one pass where savefig would make two."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _still(figure: Figure) -> dict[str, bytes]:
+    """A figure that does not move, cropped to its contents and ready to store."""
     buffer = io.BytesIO()
-    with plt.rc_context({"savefig.bbox": bbox}):
-        figure.savefig(buffer, format="tiff", dpi="figure", facecolor="white")
-    return Image.open(buffer).convert("RGB")
+    figure.savefig(buffer, format="tiff", dpi="figure", facecolor="white", bbox_inches="tight")
+    return dict([_compress(Image.open(buffer).convert("RGB"))])
 
 
 def _encode(picture: Image.Image, kind: str, **options: Any) -> tuple[str, bytes]:
@@ -82,24 +92,20 @@ def _encode(picture: Image.Image, kind: str, **options: Any) -> tuple[str, bytes
     return f"image/{kind}", buffer.getvalue()
 
 
-def _compress(picture: Image.Image, web: bool = False) -> tuple[str, bytes]:
-    """Media type and bytes: a crisp encoding, unless that is large and a lossy one far smaller."""
-    palette = picture.quantize(256, Image.Quantize.MEDIANCUT)
-    if web:
-        crisp = _encode(palette, "webp", lossless=True, quality=30, method=2)
-    else:
-        crisp = _encode(palette, "png")
-    if len(crisp[1]) < 40_000:
-        return crisp
-    if web:
-        lossy = _encode(picture, "webp", quality=80, method=2)
-    else:
-        lossy = _encode(picture, "jpeg", quality=85, subsampling=0, optimize=True)
-    return lossy if len(lossy[1]) < 0.7 * len(crisp[1]) else crisp
+def _palette(picture: Image.Image) -> Image.Image:
+    return picture.quantize(256, Image.Quantize.MAXCOVERAGE)
+
+
+def _compress(picture: Image.Image) -> tuple[str, bytes]:
+    """Media type and bytes: a palette PNG, unless that is large and a JPEG is smaller."""
+    crisp = _encode(_palette(picture), "png")
+    lossy = _encode(picture, "jpeg", quality=80, subsampling=0, optimize=True)
+    return lossy if len(crisp[1]) > max(40_000, len(lossy[1])) else crisp
 
 
 def _as_panel(value: ArrayLike, title: str) -> Array:
-    array, name = np.ma.asarray(value), f"panel {title!r}" if title else "the image"
+    array: Array = np.ma.asarray(value)
+    name = f"panel {title!r}" if title else "the image"
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be an array of numbers, got dtype {array.dtype}")
     if not array.size or not (array.ndim in (1, 2) or array.shape[2:] in ((3,), (4,))):
@@ -126,9 +132,21 @@ def _fit(text: str, inches: float, size: float) -> tuple[str, float]:
     """Text and font size for a width: shrunk a little if that is enough, otherwise wrapped."""
     if "$" in text:  # maths cannot be measured by its letters
         return text, size
-    lines, room = text.split("\n"), inches * 130  # room is letters times points
-    size = max(min(size, room / max(1, *map(len, lines))), size - 2)
+    lines, room = (
+        text.replace(" × ", "\xa0×\xa0").split("\n"),
+        inches * 130,
+    )  # room is letters times points
+    if max(map(len, lines)) * size <= room:
+        return text, size
+    size = max(min(size, room / max(map(len, lines))), size - 2)
     return "\n".join(textwrap.fill(line, max(4, round(room / size))) for line in lines), size
+
+
+@functools.lru_cache(1024)
+def _outline(text: str) -> Path:
+    """Centred text as a shape. A collection of these draws ten times sooner than text does."""
+    path: Any = TextPath((0, 0), text.replace("-", "−"), size=1)
+    return Path(path.vertices - (path.vertices[:, 0].max() / 2 + 0.03, 0.36), path.codes)
 
 
 def _draw_pixels(ax: Axes, array: Array, inches: float, values: bool, **colours: Any) -> None:
@@ -149,12 +167,14 @@ def _draw_pixels(ax: Axes, array: Array, inches: float, values: bool, **colours:
         ax.vlines(np.arange(1, columns) - 0.5, -0.5, rows - 0.5, "0.55", linewidth=0.6)
     if values and array.ndim == 2:
         style = ".3g" if array.dtype.kind == "f" else "d"
-        texts = {at: format(value, style) for at, value in np.ma.ndenumerate(1 * array)}
-        size = min(13, 90 * inches / columns / max([2, *map(len, texts.values())]))
-        light = image.to_rgba(data)[..., :3] @ (0.3, 0.59, 0.11) > 0.5
-        for (row, column), text in texts.items():
-            ink = "black" if light[row, column] else "white"
-            ax.text(column, row, text.replace("-", "−"), c=ink, size=size, ha="center", va="center")
+        at = np.nonzero(~np.ma.getmaskarray(array))
+        texts = [format(value, style) for value in array[at].tolist()]
+        size = min(13, 90 * inches / columns / max([2, *map(len, texts)]))
+        light = image.to_rgba(data)[at][:, :3] @ (0.3, 0.59, 0.11) > 0.5
+        numbers = PathCollection(list(map(_outline, texts)), [size**2], linewidth=0, snap=False)
+        numbers.set(offsets=np.transpose(at[::-1]), facecolor=np.where(light, "black", "white"))
+        numbers.set(offset_transform=ax.transData, transform=IdentityTransform())
+        ax.add_collection(numbers, autolim=False)
 
 
 def show(
@@ -236,10 +256,11 @@ def show(
     pitch = head + tall + 0.24 * mixed
     height = top + rows * pitch + 0.24 * (not mixed) + 0.06 + 0.32 * legend
 
-    figure = plt.figure(figsize=(width, height), layout="none")
-    scale = np.array([width, height, width, height])
     palette = plt.get_cmap("gray" if cmap is None else cmap).with_extremes(bad="#cfe3f2")
-    span: Any = limits or _range([array for array in arrays if array.dtype != bool])
+    span: Any = _range(a for a in arrays if a.dtype != bool) if limits is None else limits
+    scale = np.array([width, height, width, height])
+    figure = plt.figure(figsize=(width, height), layout="tight")
+    figure.set_layout_engine("none")  # lasts through savefig only if it replaces an engine
     for index, (array, (text, size)) in enumerate(zip(arrays, titles, strict=True)):
         row, column = divmod(index, columns)
         box = [gap + column * (cell + gap), height - top - row * pitch - head - tall, cell, tall]
@@ -368,7 +389,7 @@ class _Table:
             return f"<tr>{''.join(cells)}</tr>"
 
         return (
-            '<table class="morphlib-table table" style="width:auto">'
+            '<table class="morphlib-table table mathjax_ignore" style="width:auto">'
             f"<thead>{row(self.lines[0], 'th')}</thead>"
             f"<tbody>{''.join(row(line, 'td') for line in self.lines[1:])}</tbody></table>"
         )
@@ -378,7 +399,7 @@ def table(rows: Iterable[Iterable[object]], header: Sequence[str]) -> object:
     """A table that shows as HTML in a notebook and as aligned text elsewhere.
 
     Floats get four significant figures, or all the digits before the point; pass strings for any
-    other format. Columns of numbers are aligned right.
+    other format. Columns of numbers are aligned right. Cells are plain text, not HTML or maths.
 
     Examples
     --------
@@ -389,7 +410,7 @@ def table(rows: Iterable[Iterable[object]], header: Sequence[str]) -> object:
 
     def text(cell: object) -> str:
         if isinstance(cell, float | np.floating):
-            return format(cell, ".0f" if 1e3 <= abs(cell) < 1e15 else ".4g")
+            return format(cell, ".0f" if 1e3 <= abs(float(cell)) < 1e15 else ".4g")
         return str(cell)
 
     lines = [[text(cell) for cell in line] for line in (header, *rows)]

@@ -13,7 +13,7 @@ from IPython.utils.capture import capture_output
 from matplotlib.figure import Figure
 from PIL.Image import Image
 
-from ..plotting import _compress, _rasterise
+from ..plotting import _rasterise, _still
 
 Bundle: TypeAlias = dict[str, Any]  # one output, by media type
 
@@ -54,8 +54,10 @@ def describe(sliders: Sequence[Slider]) -> str:
     return ", ".join(f"{slider.label} = {slider.texts[slider.start]}" for slider in sliders)
 
 
-def to_base64(encoded: tuple[str, bytes]) -> Bundle:
-    return {encoded[0]: base64.b64encode(encoded[1]).decode()}
+def to_base64(bundle: Bundle) -> Bundle:
+    return {
+        k: base64.b64encode(v).decode() if isinstance(v, bytes) else v for k, v in bundle.items()
+    }
 
 
 class _Output:
@@ -89,7 +91,9 @@ def _own_figures() -> Iterator[Callable[[object], list[Figure]]]:
     def figures(result: object) -> list[Figure]:
         returned = getattr(result, "figure", None)  # axes and figures both have one
         found = [manager.canvas.figure for _, manager in sorted(registry.items())]
-        return found + [returned] * (isinstance(returned, Figure) and returned not in found)
+        return (
+            [*found, returned] if isinstance(returned, Figure) and returned not in found else found
+        )
 
     try:
         yield figures
@@ -116,15 +120,9 @@ def outputs(analyse: Callable[[Any], object], image: object) -> list[Bundle]:
     """What `analyse` displays, then the figures it leaves open, then what it prints."""
     with _own_figures() as figures, capture_output(stderr=False) as captured:
         result = analyse(image)
-        pictures = [to_base64(_compress(_rasterise(figure, "tight"))) for figure in figures(result)]
+        pictures = [_still(figure) for figure in figures(result)]
         if hasattr(result, "_repr_html_") and not isinstance(result, Figure):
             display(result)
-    bundles = [
-        {
-            kind: base64.b64encode(data).decode() if isinstance(data, bytes) else data
-            for kind, data in output.data.items()
-        }
-        for output in captured.outputs
-    ]
     text = captured.stdout.rstrip()
-    return bundles + pictures + [{"text/plain": text}] * bool(text)
+    bundles = [output.data for output in captured.outputs] + pictures
+    return [*map(to_base64, bundles)] + [{"text/plain": text}] * bool(text)

@@ -25,6 +25,7 @@ STYLE = """<style>
 .morphlib-live pre{margin:0;line-height:1.35;white-space:pre-wrap}
 .morphlib-live .morphlib-error{padding:.6em;border-left:4px solid #d55e00;line-height:1.5}
 .morphlib-live .widget-label{width:auto}
+.morphlib-live .widget-text{width:30em}
 .morphlib-live .widget-readout{max-width:none;flex:none;text-align:left}
 .morphlib-status{visibility:hidden}
 .morphlib-busy .morphlib-status{visibility:visible;transition:visibility 0s .4s}
@@ -142,14 +143,14 @@ def explorer(draw: Callable[..., object], sliders: Sequence[Slider], update: str
             control.observe(changed, "value")
     panel.say(text)
     summary = f"<explorer at {describe(sliders)}>\n{text}".rstrip()
-    panel.publish(to_base64((kind, data)) | {"text/plain": summary})
+    panel.publish(to_base64({kind: data, "text/plain": summary}))
 
 
 def image_input(analyse: Callable[[Array], object], default: Array) -> None:
     first = outputs(analyse, default)
-    path = widgets.Text(description="Path", placeholder="a file on this computer, then Enter")
-    path.continuous_update, path.layout.width = True, "30em"
-    load, upload = widgets.Button(description="Load"), widgets.FileUpload(description="Upload")
+    hint = "a file on this computer, then Enter"
+    path = widgets.Text(description="Path", placeholder=hint, continuous_update=False)
+    load, upload = widgets.Button(description="Reload"), widgets.FileUpload(description="Upload")
     caption, area = widgets.HTML("Showing the example image."), widgets.Output()
     panel = _Panel([path, load, upload], widgets.VBox([caption, area]))
 
@@ -177,9 +178,10 @@ def image_input(analyse: Callable[[Array], object], default: Array) -> None:
             stream = io.BytesIO(file["content"])
             stream.name = file["name"]
             use(file["name"], stream)
+            upload.value = ()  # frees the bytes, and lets the same file be chosen again
 
     load.on_click(typed)
-    path.on_msg(typed)  # the box's only message is that Enter was pressed
+    path.observe(typed, "value")
     upload.observe(uploaded, "value")
     present(first)
     kinds = ("image/png", "image/jpeg")

@@ -6,11 +6,14 @@ import math
 from collections.abc import Callable, Sequence
 from html import escape
 
+from PIL.Image import Image
+
 from .._checks import Array
-from ..plotting import _compress
+from ..plotting import _encode, _palette
 from ._frames import Bundle, Slider, describe, frame, outputs, publish, to_base64
 
 MAX_FRAMES = 200
+BUDGET = 1_000_000  # bytes of pictures in one explorer, before base64 adds a third
 
 STYLE = """<style>
 .morphlib-explorer img{display:block;max-width:100%;height:auto;margin:0 auto;
@@ -53,6 +56,18 @@ def _uri(bundle: Bundle) -> str:
     return f"data:{kind};base64,{bundle[kind]}"
 
 
+def _webp(picture: Image, budget: float) -> tuple[str, bytes]:
+    """A lossless palette image if that fits the budget, else the best legible lossy one."""
+    crisp = _encode(_palette(picture), "webp", lossless=True, quality=30, method=2)
+    if len(crisp[1]) <= min(budget, 60_000):
+        return crisp
+    for quality in (80, 55, 30):
+        lossy = _encode(picture, "webp", quality=quality, method=2)
+        if len(lossy[1]) <= budget:
+            break
+    return lossy if len(crisp[1]) > 1.2 * len(lossy[1]) else crisp
+
+
 def _control(slider: Slider) -> str:
     text, label = escape(slider.texts[slider.start]), escape(slider.label)
     return (
@@ -76,7 +91,7 @@ def explorer(draw: Callable[..., object], sliders: Sequence[Slider], update: str
     frames, sizes = {}, []
     for position in sorted(positions, key=lambda position: position != start):
         picture, text = frame(draw, sliders, position)
-        uri = _uri(to_base64(_compress(picture, web=True)))
+        uri = _uri(to_base64(dict([_webp(picture, BUDGET / len(positions))])))
         frames[position] = pictures.setdefault(uri, len(pictures)), text
         sizes.append(picture.size)
     first, *others = pictures
