@@ -126,6 +126,16 @@ def as_shape(value: int | Sequence[int], name: str = "shape") -> tuple[int, ...]
     return tuple(as_integer(n, f"each length in {name}", 1) for n in lengths)
 
 
+def as_connectivity(value: object, image: Array) -> int:
+    connectivity = as_integer(value, "connectivity", 1)
+    if connectivity > image.ndim:
+        raise ValueError(
+            f"connectivity must be between 1 and {image.ndim} for a {image.ndim}-D image, got "
+            f"{value}; in 2-D, 1 means 4 neighbours and 2 means 8"
+        )
+    return connectivity
+
+
 def check_choice(value: object, name: str, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, got {value!r}")

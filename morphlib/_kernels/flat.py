@@ -1,0 +1,189 @@
+"""Flat erosions and dilations with the outside ignored, for every dtype and footprint.
+
+`plan` reduces the work to passes, each the minimum or maximum of a few shifted copies of a line.
+This file runs them, on a strip of rows small enough to stay in the cache from the first step to
+the last. Sets go through the same loop 64 pixels to a word, with AND for the minimum.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from morphlib._checks import Array
+from morphlib._kernels.bits import pack, unpack
+from morphlib._kernels.jit import jit
+from morphlib._kernels.plan import Step, plan
+
+BLOCK = 256  # bytes handled at once: several vector registers, to spread the cost of the loop
+STRIP = 1 << 17  # bytes in a strip
+
+
+def _load(builder: Any, data: Any, index: Any, vector: Any) -> Any:
+    return builder.load(builder.bitcast(builder.gep(data, [index]), vector.as_pointer()), align=1)
+
+
+def _load_bits(builder: Any, data: Any, index: Any, tap: Any, vector: Any) -> Any:
+    """A block of words that starts `tap` bits after word `index`."""
+    word = builder.add(index, builder.lshr(tap, tap.type(6)))
+    low, high = (_load(builder, data, builder.add(word, tap.type(k)), vector) for k in (0, 1))
+    shift = builder.insert_element(vector(None), tap, tap.type(0))
+    shift = builder.shuffle_vector(shift, shift, ir.VectorType(ir.IntType(32), vector.count)(None))
+    kind = ir.FunctionType(vector, [vector] * 3)
+    funnel = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fshr.v{vector.count}i64")
+    return builder.call(funnel, [high, low, shift])
+
+
+def _extreme(dilate: bool) -> Any:
+    """Build ``f(line, target, i, taps, first, end, tail)``, which does one block of one pass:
+
+        line[target + i + j] = min or max of line[tap + i + j] for tap in taps[first:end]
+
+    for each j in the block. It is written in LLVM's vector types because the compiler will not
+    vectorise a loop that overwrites its input. `tail` is None unless the line holds bits.
+    """
+
+    @intrinsic
+    def block(_: Any, line: Any, target: Any, i: Any, taps: Any, a: Any, b: Any, tail: Any) -> Any:
+        dtype, packed = line.dtype, tail is not types.none
+
+        def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+            _, start, index, _, first, end, _ = args
+            data = context.make_array(line)(context, builder, args[0]).data
+            offsets = context.make_array(taps)(context, builder, args[3]).data
+            vector = ir.VectorType(context.get_data_type(dtype), 8 * BLOCK // dtype.bitwidth)
+
+            def read(k: Any) -> Any:
+                tap = builder.load(builder.gep(offsets, [k]))
+                if packed:
+                    return _load_bits(builder, data, index, tap, vector)
+                return _load(builder, data, builder.add(index, tap), vector)
+
+            def better(x: Any, y: Any) -> Any:
+                if packed:
+                    return builder.or_(x, y) if dilate else builder.and_(x, y)
+                if isinstance(dtype, types.Float):
+                    compare = builder.fcmp_ordered
+                else:
+                    compare = builder.icmp_signed if dtype.signed else builder.icmp_unsigned
+                return builder.select(compare(">" if dilate else "<", x, y), x, y)
+
+            best, one = cgutils.alloca_once_value(builder, read(first)), first.type(1)
+            with cgutils.for_range_slice(builder, builder.add(first, one), end, one) as (k, _):
+                builder.store(better(builder.load(best), read(k)), best)
+            address = builder.gep(data, [builder.add(start, index)])
+            builder.store(
+                builder.load(best), builder.bitcast(address, vector.as_pointer()), align=1
+            )
+
+        return types.void(
+            line, types.int64, types.int64, taps, types.int64, types.int64, tail
+        ), build
+
+    return block
+
+
+_minimum, _maximum = _extreme(False), _extreme(True)
+
+
+@jit
+def _run(
+    source: Array,
+    out: Array,
+    height: int,
+    layout: Any,
+    neutral: Array,
+    tail: Any,
+) -> None:
+    """Apply a plan to the rows of `source`, of which `height` make a plane."""
+    stride, plane, steps, passes, taps, result = layout
+    per_element = 1 if tail is None else 64
+    width, lanes = source.shape[1], BLOCK // source.itemsize
+    total = (source.shape[0] // height - 1) * plane + height
+    above = halo = 0
+    for s in range(len(steps)):
+        above += steps[s, 1]
+        halo += steps[s, 1] + steps[s, 2]
+    strip = min(total, max(STRIP // (stride * source.itemsize), 4 * halo, 1))
+
+    # Two buffers in one line. A pass may read a block beyond its end, and discards what it finds.
+    length = ((strip + halo) * stride // lanes + 3) * lanes
+    line = np.empty(2 * length, source.dtype)
+    addresses = np.empty(len(taps), np.int64)
+    for k in range(len(taps)):
+        addresses[k] = taps[k, 0] * length * per_element + taps[k, 1]
+
+    for top in range(0, total, strip):
+        first, rows, base = top - above, min(strip, total - top) + halo, 0
+        for s in range(len(steps) + 1):
+            # Between steps: fetch or deliver the rows, and make the gaps neutral for the next step.
+            last = s == len(steps)
+            fill = neutral[2] if last else neutral[steps[s, 0]]
+            z, y = divmod(first, plane)
+            for r in range(rows):
+                start, kept, row = np.uint64(base + r * stride), 0, np.uint64(z * height + y)
+                if y < height and 0 <= first + r < total:
+                    kept = width
+                    if s == 0:
+                        for x in range(np.uint64(width)):
+                            line[start + x] = source[row, x]
+                    if tail is not None:
+                        end = start + np.uint64(width - 1)
+                        line[end] = (line[end] & tail) | (fill & ~tail)
+                    if last:
+                        for x in range(np.uint64(width)):
+                            out[row, x] = line[start + x]
+                if not last:
+                    for x in range(np.uint64(kept), np.uint64(stride)):
+                        line[start + x] = fill
+                z, y = (z + 1, 0) if y + 1 == plane else (z, y + 1)
+            if last:
+                break
+
+            for p in range(steps[s, 3], steps[s, 4]):
+                target, a, b = passes[p, 0] * length, passes[p, 2], passes[p, 3]
+                count = rows * stride - passes[p, 1] // per_element
+                if steps[s, 0]:
+                    for i in range(0, count, lanes):
+                        _maximum(line, target, i, addresses, a, b, tail)
+                else:
+                    for i in range(0, count, lanes):
+                        _minimum(line, target, i, addresses, a, b, tail)
+            first, rows = first + steps[s, 1], rows - steps[s, 1] - steps[s, 2]
+            base = result[s] * length
+
+
+def limits(dtype: np.dtype) -> tuple[Any, Any]:
+    """The least and the greatest value of a dtype."""
+    if dtype.kind in "bf":
+        return (False, True) if dtype.kind == "b" else (-np.inf, np.inf)
+    info = np.iinfo(dtype)
+    return info.min, info.max
+
+
+def _chain(rows: Array, shape: tuple[int, ...], steps: tuple[Step, ...], tail: Any) -> Array:
+    shape = (1,) * (3 - len(shape)) + shape
+    layout = tuple(plan(steps, shape, 1 if tail is None else 64))
+    low, high = limits(rows.dtype)
+    out, source = np.empty_like(rows), rows.view()
+    source.flags.writeable = False  # read-only and writable inputs then share one compilation
+    _run(source, out, shape[1], layout, np.array([high, low, 0], rows.dtype), tail)
+    return out
+
+
+def chain_words(words: Array, shape: tuple[int, ...], steps: tuple[Step, ...]) -> Array:
+    """`chain` for a packed set of the given shape."""
+    return _chain(words, shape, steps, np.uint64((2**64 - 1) >> (-shape[-1] % 64)))
+
+
+def chain(image: Array, steps: tuple[Step, ...]) -> Array:
+    """Apply the steps in order. Pixels outside the image take no part in any of them."""
+    if image.dtype == bool:
+        return unpack(chain_words(pack(image), image.shape, steps), image.shape)
+    if image.dtype == np.float16:  # numba has no half precision
+        return chain(image.astype(np.float32), steps).astype(np.float16)
+    rows = np.ascontiguousarray(image).reshape(-1, image.shape[-1])
+    return _chain(rows, image.shape, steps, None).reshape(image.shape)

@@ -1,0 +1,132 @@
+"""Turn erosions and dilations into passes for `flat`.
+
+Lay the rows of an image end to end, with a gap after each row and each plane. A footprint is then
+a set of offsets along one line, in any dimension, and an erosion is a series of *passes*, each the
+minimum of a few shifted copies (*taps*) of the line. Three facts keep the taps few.
+
+- Eroding by A and then by B erodes by A ⊕ B, so a box of width w takes log₄ w passes on each axis.
+- The erosion by a run of L pixels serves every run of that length, and leads to the next length.
+- Among the s + m terms of a point of (s + m)B, one occurs m times if s + m > |B|(m - 1). Then
+  (s + m)B = sB ⊕ {m b}, so the steps towards a large size grow geometrically.
+"""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from morphlib._checks import Array
+
+
+class Step(NamedTuple):
+    """One erosion or dilation by `size` times a footprint, in a form that can key a cache."""
+
+    dilate: bool
+    shape: tuple[int, ...]
+    bits: bytes
+    size: int
+
+
+class Plan(NamedTuple):
+    stride: int  # elements from one row to the next
+    plane: int  # rows from one plane to the next
+    steps: Array  # for each: dilate, rows read above, rows read below, first pass, end of passes
+    passes: Array  # for each: buffer written, pixels lost at the end, first tap, end of taps
+    taps: Array  # for each: buffer read, offset in pixels
+    result: Array  # for each step: the buffer that holds its result
+
+
+def step(dilate: bool, footprint: Array, size: int = 1) -> Step:
+    return Step(dilate, footprint.shape, np.packbits(footprint).tobytes(), size)
+
+
+def _growth(have: int, want: int) -> Iterator[Array]:
+    """The offsets that lengthen a run from `have` to `want` pixels, at most fourfold at a time."""
+    while have < want:
+        longer = min(4 * have, want)
+        yield np.unique(np.minimum(np.arange(4) * have, longer - have))
+        have = longer
+
+
+def _factors(item: Step, shape: tuple[int, ...]) -> list[Array]:
+    """Sets of (plane, row, column) offsets, whose Minkowski sum is what the step reads."""
+    mask = np.unpackbits(np.frombuffer(item.bits, np.uint8), count=np.prod(item.shape))
+    mask = mask.view(bool).reshape((1,) * (3 - len(item.shape)) + item.shape)
+    points = (np.argwhere(mask) - np.array(mask.shape) // 2) * (-1 if item.dilate else 1)
+    low, high = points.min(axis=0), points.max(axis=0)
+    if len(points) == np.prod(high - low + 1):
+        # An offset as long as the image reads nothing, so longer ones need no more room.
+        low, high = (np.clip(end * item.size, np.negative(shape), shape) for end in (low, high))
+        return [low[None]] + [
+            np.outer(offsets, axis)
+            for axis, length in zip(np.eye(3, dtype=int), high - low + 1, strict=True)
+            for offsets in _growth(1, length)
+        ]
+    factors, size = [], 0
+    while size < item.size:
+        jump = min(size // (len(points) - 1) + 1, item.size - size)
+        factors.append(points * jump)
+        size += jump
+    return factors
+
+
+class _Writer:
+    """Collects passes. Every tap looks forward, which lets a pass overwrite its own input."""
+
+    def __init__(self) -> None:
+        self.passes: list[tuple[int, int, int, int]] = []
+        self.taps: list[tuple[int, int]] = []
+        self.current = 0  # the buffer that holds the image
+        self.lost = 0  # pixels at its end that are no longer valid
+
+    def emit(self, target: int, lost: int, offsets: Array, accumulate: bool = False) -> None:
+        first = len(self.taps)
+        self.taps += [(self.current, offset) for offset in offsets.tolist()]
+        self.taps += [(target, 0)] * accumulate
+        self.passes.append((target, lost, first, len(self.taps)))
+
+    def erode(self, offsets: Array) -> None:
+        """Passes for sorted offsets: pixel by pixel or run by run, whichever reads less."""
+        breaks = np.flatnonzero(np.diff(offsets) > 1) + 1
+        starts = offsets[np.r_[0, breaks]]
+        lengths = np.diff(np.r_[0, breaks, len(offsets)])
+        distinct = np.unique(lengths).tolist()
+        lost = self.lost + int(offsets[-1])
+        if len(offsets) <= len(starts) + 5 * len(distinct):
+            self.emit(self.current, lost, offsets)
+        else:
+            for k, length in enumerate(distinct):
+                for shifts in _growth(distinct[k - 1] if k else 1, length):
+                    self.lost += int(shifts[-1])
+                    self.emit(self.current, self.lost, shifts)
+                self.emit(1 - self.current, lost, starts[lengths == length], accumulate=k > 0)
+            self.current = 1 - self.current
+        self.lost = lost
+
+
+@functools.lru_cache(maxsize=256)
+def plan(steps: tuple[Step, ...], shape: tuple[int, int, int], per_element: int) -> Plan:
+    """The passes for `steps`, on an image stored with `per_element` pixels in each element."""
+    factored = [_factors(item, shape) for item in steps]
+    ends = [
+        sum(end(f, axis=0) for f in factors) for factors in factored for end in (np.min, np.max)
+    ]
+    _, row_gap, column_gap = np.abs(ends).max(axis=0).tolist()
+    stride, plane = -(-(shape[2] + column_gap) // per_element), shape[1] + row_gap
+    row = stride * per_element
+
+    writer, table, result = _Writer(), [], []
+    for item, factors in zip(steps, factored, strict=True):
+        lines = [np.unique(f @ [plane * row, row, 1]) for f in factors]
+        back, ahead = -sum(line[0] for line in lines), sum(line[-1] for line in lines)
+        above, below = max(0, -(-back // row)), max(0, -(-ahead // row))
+        lines = [line - line[0] for line in lines if len(line) > 1] or [np.zeros(1, int)]
+        lines[0] += above * row - back  # so that the result starts on a whole row
+        first, writer.lost = len(writer.passes), 0
+        for line in lines:
+            writer.erode(line)
+        table.append((item.dilate, above, below, first, len(writer.passes)))
+        result.append(writer.current)
+    parts = (table, writer.passes, writer.taps, result)
+    return Plan(stride, plane, *(np.array(part, np.int64) for part in parts))

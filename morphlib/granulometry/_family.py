@@ -1,0 +1,128 @@
+"""What all granulometries share. A family defines its openings; the closings follow by duality."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morphlib._checks import Array, as_image, as_integer
+from morphlib._kernels.volume import volume, volume_dtype
+from morphlib._progress import progress
+from morphlib._sieves import negative
+
+
+class Band(NamedTuple):
+    size: int
+    upper: Array  # the opening of this size
+    lower: Array  # the next opening
+
+
+def between(image: Array, openings: Iterable[Array], stop: int | None) -> Iterator[Band]:
+    """The bands of the sizes below `stop`, from the openings of sizes 1, 2, ..."""
+    for size, lower in enumerate(progress(openings, "sizes", stop)):
+        yield Band(size, image, lower)
+        if size + 1 == stop:
+            return
+        image = lower
+
+
+def sides(image: Array) -> Iterator[tuple[bool, Array, Any]]:
+    """The image and then its negative, each with a flag and with its value for the background."""
+    zero = np.zeros((), image.dtype)
+    yield False, image, zero
+    yield True, negative(image), negative(zero)
+
+
+def signed(size: Any, dual: bool) -> Any:
+    """Band s of the negative is band -s - 1 of the image, and the other way round."""
+    return -size - 1 if dual else size
+
+
+class Granulometry(ABC):
+    """The common type of `Structural`, `Pyramid`, `Area` and `Discs`."""
+
+    def opening(self, image: ArrayLike, size: int) -> Array:
+        r"""The opening :math:`\gamma_s`: what is left on the sieve of this size.
+
+        Examples
+        --------
+        >>> from morphlib.granulometry import Structural
+        >>> Structural([1, 1, 1]).opening([0, 1, 2, 3, 2, 1, 0], 1)
+        array([0, 1, 2, 2, 2, 1, 0])
+        """
+        image, size = self._check(as_image(image)), as_integer(size, "size")
+        return self._open(image, size, 0) if size else image.copy()
+
+    def closing(self, image: ArrayLike, size: int) -> Array:
+        r"""The dual closing :math:`\varphi_s(X) = -\gamma_s(-X)`: the sieve for the background.
+
+        Examples
+        --------
+        >>> from morphlib.granulometry import Structural
+        >>> Structural([1, 1, 1]).closing([3, 2, 1, 0, 1, 2, 3], 1)
+        array([3, 2, 1, 1, 1, 2, 3])
+        """
+        image, size = self._check(as_image(image)), as_integer(size, "size")
+        _, (_, flipped, outside) = sides(image)
+        return negative(self._open(flipped, size, outside)) if size else image.copy()
+
+    def _check(self, image: Array) -> Array:
+        """Refuse an image that does not suit the family."""
+        return image
+
+    @abstractmethod
+    def _open(self, image: Array, size: int, outside: Any) -> Array:
+        """The opening of a positive size. The background, if there is one, is at `outside`."""
+
+    @abstractmethod
+    def _bands(self, image: Array, outside: Any, stop: int | None) -> Iterator[Band]:
+        """The bands of the sizes below `stop`, in any order. Empty ones may be left out."""
+
+    def _volumes(self, image: Array, outside: Any, stop: int | None) -> dict[int, float]:
+        dtype = volume_dtype(image)
+        return {
+            s: volume(upper, lower, dtype) for s, upper, lower in self._bands(image, outside, stop)
+        }
+
+    def _sizes(self, image: Array, outside: Any, unsieved: int) -> Array:
+        """The band of each true pixel of a set."""
+        sizes = np.full(image.shape, unsieved, np.int32)
+        for size, upper, lower in self._bands(image, outside, None):
+            sizes[upper & ~lower] = size
+        return sizes
+
+
+def checked(image: Array, family: Granulometry) -> Array:
+    if not isinstance(family, Granulometry):
+        raise TypeError(
+            "family must be a granulometry, such as Structural(footprint) or Pyramid(), "
+            f"got {type(family).__name__}"
+        )
+    return family._check(image)
+
+
+def as_sizes(sizes: Iterable[int] | None) -> list[int] | None:
+    if sizes is None:
+        return None
+    if not isinstance(sizes, Iterable):
+        raise TypeError(f"sizes must be a list of integers, such as range(-5, 5), got {sizes!r}")
+    result = [as_integer(size, "each size", None) for size in sizes]
+    if not result or len(set(result)) < len(result):
+        raise ValueError(f"sizes must hold one or more sizes, each once, got {result}")
+    return result
+
+
+def wanted(image: Array, sizes: list[int] | None) -> Iterator[tuple[bool, Array, Any, int | None]]:
+    """The `sides` that hold any of the sizes, each with the number of its bands that are needed."""
+    for dual, side, outside in sides(image):
+        stop = None if sizes is None else max(signed(size, dual) for size in sizes) + 1
+        if stop is None or stop > 0:
+            yield dual, side, outside, stop
+
+
+def span(found: Iterable[int]) -> list[int]:
+    """Every size from the least to the greatest that was found, zero included."""
+    sizes = [0, *found]
+    return list(range(min(sizes), max(sizes) + 1))

@@ -1,0 +1,130 @@
+"""The pattern spectrum: the volume of each band."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morphlib._checks import Array, as_finite
+from morphlib._kernels.volume import volume_dtype
+from morphlib.granulometry._family import Granulometry, as_sizes, checked, signed, span, wanted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False)
+class PatternSpectrum:
+    """How much of an image lies at each size. `pattern_spectrum` makes it.
+
+    Attributes
+    ----------
+    sizes : ndarray
+        From 0 upwards for bright features, and from -1 downwards for dark ones.
+    values : ndarray
+        The volume of each size's band.
+    unit : str
+        The unit of the values.
+
+    Examples
+    --------
+    >>> spectrum = PatternSpectrum(np.array([-1, 0, 1, 2]), np.array([5, 2, 0, 6]))
+    >>> spectrum.foreground.density
+    array([0.25, 0.  , 0.75])
+    >>> spectrum.foreground.mean_size, round(spectrum.foreground.entropy, 3)
+    (1.5, 0.811)
+    """
+
+    sizes: Array
+    values: Array
+    unit: str = "pixels"
+
+    def _part(self, keep: Array) -> "PatternSpectrum":
+        return PatternSpectrum(self.sizes[keep], self.values[keep], self.unit)
+
+    @property
+    def foreground(self) -> "PatternSpectrum":
+        """The spectrum of the bright features alone: sizes 0 and above."""
+        return self._part(self.sizes >= 0)
+
+    @property
+    def background(self) -> "PatternSpectrum":
+        """The spectrum of the dark features alone: the negative sizes."""
+        return self._part(self.sizes < 0)
+
+    @property
+    def density(self) -> Array:
+        """The size density :math:`p(s)`: the values divided by their sum."""
+        if not self.values.any():
+            raise ValueError("the spectrum is zero at all its sizes, so it has no size density")
+        return self.values / self.values.sum()
+
+    @property
+    def mean_size(self) -> float:
+        r""":math:`\sum_s s \, p(s)`, with signs. For the bright features use `foreground` first."""
+        return float(self.sizes @ self.density)
+
+    @property
+    def entropy(self) -> float:
+        r""":math:`-\sum_s p(s) \log_2 p(s)`, in bits: zero if everything has one size."""
+        p = self.density[self.density > 0]
+        return float(p @ np.log2(1 / p))
+
+    def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+        """Draw the values against the sizes, with `morphlib.plotting.plot_spectrum`."""
+        from morphlib.plotting import plot_spectrum  # matplotlib is optional
+
+        return plot_spectrum(self, ax, label=label)
+
+
+def pattern_spectrum(
+    image: ArrayLike, family: Granulometry, sizes: Iterable[int] | None = None
+) -> PatternSpectrum:
+    r"""The volume that each sieve removes from an image, by (11).
+
+    .. math::
+
+        \mathrm{PS}(s) = \begin{cases}
+            |\gamma_s(X) - \gamma_{s+1}(X)| & s \ge 0 \\
+            |\varphi_{|s|}(X) - \varphi_{|s|-1}(X)| & s < 0
+        \end{cases}
+
+    Parameters
+    ----------
+    image : array_like
+        Bool, integer or float, in 1 to 3 dimensions. :math:`|X|` is the sum of the values, so a
+        mask of 0 and 255 gives 255 times the area.
+    family : Granulometry
+        The sieves.
+    sizes : iterable of int, optional
+        The sizes wanted, in the order wanted. The default is every size of both signs, from the
+        first band that is not empty to the last.
+
+    Returns
+    -------
+    PatternSpectrum
+        Exact integers for a bool or integer image, while the total fits in 62 bits. The work
+        takes memory for a few images, however many sizes there are.
+
+    Examples
+    --------
+    >>> from morphlib.granulometry import Structural
+    >>> spectrum = pattern_spectrum([0, 0, 1, 0, 1, 1, 1, 0, 0], Structural([1, 1, 1]))
+    >>> spectrum.sizes, spectrum.values
+    (array([-2, -1,  0,  1]), array([4, 1, 1, 3]))
+    """
+    image, sizes = checked(as_finite(image), family), as_sizes(sizes)
+    found = {
+        signed(size, dual): value
+        for dual, side, outside, stop in wanted(image, sizes)
+        for size, value in family._volumes(side, outside, stop).items()
+        if value
+    }
+    sizes = sizes or span(found)
+    values = np.array([found.get(size, 0) for size in sizes], volume_dtype(image))
+    unit = "voxels" if image.ndim == 3 else "pixels"
+    return PatternSpectrum(
+        np.array(sizes), values, unit if image.dtype == bool else f"grey levels × {unit}"
+    )

@@ -1,0 +1,163 @@
+"""Operators that keep or drop whole connected components."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morphlib._borders import DILATE, apply, crop, has_origin, reach
+from morphlib._checks import (
+    Array,
+    Mode,
+    as_connectivity,
+    as_footprint,
+    as_image,
+    as_integer,
+    as_set,
+    check_same_shape,
+)
+from morphlib._kernels.tree import component_areas, component_tree, neighbourhood
+from morphlib._progress import progress
+from morphlib._sieves import negative
+from morphlib.footprints import reflect
+from morphlib.operators._structural import opening
+
+
+def area_opening(image: ArrayLike, min_area: int, *, connectivity: int = 1) -> Array:
+    r"""Remove the bright components of fewer than `min_area` pixels, whatever their shape.
+
+    .. math:: \gamma(X)(p) = \max \{t : p \text{ is in a component of } \{X \ge t\}
+              \text{ of area at least } \lambda \}
+
+    The whole window always survives, so the result never falls below the image's minimum.
+
+    Parameters
+    ----------
+    image : array_like
+        Bool, integer or float, in 1 to 3 dimensions.
+    min_area : int
+        The least area :math:`\lambda` that is kept, in pixels.
+    connectivity : int
+        Neighbours differ along at most this many axes. In 2-D, 1 gives 4 neighbours and 2 gives 8.
+
+    Examples
+    --------
+    >>> area_opening([0, 7, 0, 3, 8, 0], 2)
+    array([0, 0, 0, 3, 3, 0])
+    """
+    image = as_image(image)
+    min_area, connectivity = as_integer(min_area, "min_area"), as_connectivity(connectivity, image)
+    if image.dtype != bool:
+        return component_tree(image, connectivity).opening(min_area)
+    labels, areas = component_areas(image, connectivity)
+    return (areas >= min(max(min_area, 1), image.size))[labels]
+
+
+def area_closing(image: ArrayLike, min_area: int, *, connectivity: int = 1) -> Array:
+    r"""Fill the dark components of fewer than `min_area` pixels: :math:`-\gamma(-X)`.
+
+    It is the dual of `area_opening`, and takes the same arguments.
+
+    Examples
+    --------
+    >>> area_closing([9, 2, 9, 6, 1, 9], 2)
+    array([9, 9, 9, 6, 6, 9])
+    """
+    return negative(area_opening(negative(as_image(image)), min_area, connectivity=connectivity))
+
+
+def _geodesic(
+    marker: ArrayLike, mask: ArrayLike, footprint: ArrayLike | None
+) -> tuple[Array, Array, Array]:
+    marker, mask = as_image(marker, "marker"), as_image(mask, "mask")
+    check_same_shape(marker=marker, mask=mask)
+    if bool in (marker.dtype, mask.dtype):
+        marker, mask = as_set(marker, "marker"), as_set(mask, "mask")
+    if above := np.count_nonzero(marker > mask):
+        raise ValueError(
+            f"marker exceeds mask at {above} pixel(s); pass np.minimum(marker, mask) as the marker"
+        )
+    footprint = as_footprint(neighbourhood(mask.ndim, 1) if footprint is None else footprint, mask)
+    if not has_origin(footprint):
+        raise ValueError("footprint must contain its origin, so that the marker can only grow")
+    dtype = np.result_type(marker, mask)
+    return marker.astype(dtype), mask.astype(dtype, copy=False), footprint
+
+
+def conditional_dilation(
+    marker: ArrayLike, mask: ArrayLike, footprint: ArrayLike | None = None, *, size: int = 1
+) -> Array:
+    r"""Grow a marker inside a mask, by `size` steps of :math:`M \mapsto \delta_B(M) \wedge X`.
+
+    These are (25) and (26) of Goutsias and Sivakumar.
+
+    Parameters
+    ----------
+    marker, mask : array_like
+        :math:`M` and :math:`X`: two sets or two grey images, the marker nowhere above the mask.
+    footprint : array_like, optional
+        :math:`B`, which must contain its origin. The default is the cross.
+    size : int
+        The number of steps.
+
+    Examples
+    --------
+    >>> conditional_dilation([1, 0, 0, 0, 0, 0], [1, 1, 1, 1, 0, 1], size=2)
+    array([1, 1, 1, 0, 0, 0])
+    """
+    marker, mask, footprint = _geodesic(marker, mask, footprint)
+    for _ in progress(range(as_integer(size, "size")), "dilations", size):
+        before, marker = marker, np.minimum(apply(marker, footprint, [DILATE], "ignore"), mask)
+        if np.array_equal(before, marker):
+            break
+    return marker
+
+
+def reconstruction(marker: ArrayLike, mask: ArrayLike, footprint: ArrayLike | None = None) -> Array:
+    r"""The components of a mask that a marker touches: `conditional_dilation` until it stops.
+
+    .. math:: \rho(M \mid X) = \bigvee_{n \ge 1} \delta^n(M \mid X)
+
+    This is (24) of Goutsias and Sivakumar. The arguments are those of `conditional_dilation`.
+
+    Examples
+    --------
+    >>> reconstruction([1, 0, 0, 0, 0, 0], [1, 1, 1, 1, 0, 1])
+    array([1, 1, 1, 1, 0, 0])
+    """
+    # Both are slow to import, and most programs never get here.
+    from scipy import ndimage
+    from skimage import morphology
+
+    marker, mask, footprint = _geodesic(marker, mask, footprint)
+    footprint = reflect(reflect(footprint))  # odd lengths, on whose origin all libraries agree
+    if mask.dtype == bool:
+        margin = [(n // 2, n // 2) for n in footprint.shape]  # SciPy needs room for the footprint
+        grown = ndimage.binary_propagation(np.pad(marker, margin), footprint, np.pad(mask, margin))
+        return crop(grown, reach(footprint)).copy()
+    # Ranks, because scikit-image works in floats, which would round large integers.
+    levels, ranks = np.unique([marker, mask], return_inverse=True)
+    return levels[morphology.reconstruction(ranks[0], ranks[1], footprint=footprint).astype(int)]
+
+
+def opening_by_reconstruction(
+    image: ArrayLike, footprint: ArrayLike, *, connectivity: int = 1, mode: Mode = "ignore"
+) -> Array:
+    r"""Keep, with its outline intact, each component that the footprint fits into.
+
+    .. math:: \rho(\gamma_B(X) \mid X)
+
+    `mode` is that of the `opening`, and `connectivity` is as for `area_opening`. Under
+    ``"wrap"`` the components continue across the edges too.
+
+    Examples
+    --------
+    >>> opening_by_reconstruction([0, 9, 0, 4, 5, 4, 2], [1, 1, 1])
+    array([0, 0, 0, 4, 4, 4, 2])
+    """
+    image = as_image(image)
+    around = neighbourhood(image.ndim, as_connectivity(connectivity, image))
+    marker = opening(image, footprint, mode=mode)
+    while True:
+        result = reconstruction(marker, image, around)
+        marker = np.minimum(apply(result, around, [DILATE], mode), image)  # step across the edges
+        if np.array_equal(marker, result):
+            return result

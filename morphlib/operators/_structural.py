@@ -1,0 +1,176 @@
+"""Operators that slide a footprint over the image."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from morphlib import _borders, _heights
+from morphlib._borders import DILATE, ERODE
+from morphlib._checks import MODES, Array, Mode, as_footprint, as_image, as_integer, check_choice
+from morphlib._progress import progress
+from morphlib._sieves import Probe
+
+
+def _apply(
+    image: ArrayLike,
+    footprint: ArrayLike,
+    order: Sequence[bool],
+    mode: Mode,
+    heights: ArrayLike | None,
+) -> Array:
+    check_choice(mode, "mode", MODES)
+    image = as_image(image)
+    footprint = as_footprint(footprint, image)
+    if heights is None:
+        return _borders.apply(image, footprint, order, mode)
+    return _heights.apply(image, footprint, heights, order, mode)
+
+
+def erosion(
+    image: ArrayLike,
+    footprint: ArrayLike,
+    *,
+    mode: Mode = "ignore",
+    heights: ArrayLike | None = None,
+) -> Array:
+    r"""The minimum under the footprint. For a set: the places where the footprint fits.
+
+    .. math:: \varepsilon_B(X)(p) = \min_{b \in B} \, [X(p + b) - h(b)]
+
+    Parameters
+    ----------
+    image : array_like
+        Bool, integer or float, in 1 to 3 dimensions.
+    footprint : array_like
+        The mask :math:`B`, with as many dimensions as the image and its origin at ``shape // 2``.
+    mode : {"ignore", "background", "wrap"}
+        What lies outside the window: nothing, zeros, or the image again.
+    heights : array_like, optional
+        The structuring function :math:`h`, in the footprint's shape. The default is flat,
+        :math:`h = 0`. Results beyond an integer dtype's range are clipped to it.
+
+    Returns
+    -------
+    ndarray
+        Of the image's shape and dtype. Where the footprint covers no pixel of the window, the
+        minimum of nothing is the dtype's greatest value.
+
+    Notes
+    -----
+    The cost for each pixel grows with the logarithm of a box's width, and with the number of
+    horizontal runs in any other flat footprint. With `heights` it grows with the footprint's area.
+
+    Examples
+    --------
+    >>> erosion([5, 7, 9, 2, 8], [1, 1, 1])
+    array([5, 5, 2, 2, 2])
+    """
+    return _apply(image, footprint, [ERODE], mode, heights)
+
+
+def dilation(
+    image: ArrayLike,
+    footprint: ArrayLike,
+    *,
+    mode: Mode = "ignore",
+    heights: ArrayLike | None = None,
+) -> Array:
+    r"""The maximum under the reflected footprint. For a set: a footprint stamped on each pixel.
+
+    .. math:: \delta_B(X)(p) = \max_{b \in B} \, [X(p - b) + h(b)]
+
+    It is the adjoint of `erosion`, and takes the same arguments. The maximum of nothing is the
+    dtype's least value.
+
+    Examples
+    --------
+    >>> dilation([0, 0, 9, 0, 0], [0, 1, 1])
+    array([0, 0, 9, 9, 0])
+    """
+    return _apply(image, footprint, [DILATE], mode, heights)
+
+
+def opening(
+    image: ArrayLike,
+    footprint: ArrayLike,
+    *,
+    mode: Mode = "ignore",
+    heights: ArrayLike | None = None,
+) -> Array:
+    r"""Remove the bright details that the footprint does not fit into.
+
+    .. math:: \gamma_B = \delta_B \, \varepsilon_B
+
+    It is increasing, anti-extensive and idempotent for every footprint and mode. The arguments
+    are those of `erosion`.
+
+    Examples
+    --------
+    >>> opening([0, 9, 0, 4, 5, 4, 0], [1, 1, 1])
+    array([0, 0, 0, 4, 4, 4, 0])
+    """
+    return _apply(image, footprint, [ERODE, DILATE], mode, heights)
+
+
+def closing(
+    image: ArrayLike,
+    footprint: ArrayLike,
+    *,
+    mode: Mode = "ignore",
+    heights: ArrayLike | None = None,
+) -> Array:
+    r"""Fill the dark details that the reflected footprint does not fit into.
+
+    .. math:: \varphi_B = \varepsilon_B \, \delta_B
+
+    It is increasing, extensive and idempotent for every footprint and mode. The arguments are
+    those of `erosion`.
+
+    Examples
+    --------
+    >>> closing([9, 0, 9, 4, 3, 4, 9], [1, 1, 1])
+    array([9, 9, 9, 4, 4, 4, 9])
+    """
+    return _apply(image, footprint, [DILATE, ERODE], mode, heights)
+
+
+def alternating_sequential_filter(
+    image: ArrayLike,
+    footprint: ArrayLike,
+    size: int,
+    *,
+    first: Literal["opening", "closing"] = "opening",
+    mode: Mode = "ignore",
+) -> Array:
+    r"""Remove bright and dark details in turn, from the smallest up to `size`.
+
+    .. math:: \varphi_n \gamma_n \cdots \varphi_2 \gamma_2 \, \varphi_1 \gamma_1
+
+    Here :math:`\gamma_s` opens by :math:`sB` and :math:`\varphi_s` closes by :math:`s\check B`,
+    as in `morphlib.granulometry.Structural`. This is (22) of Goutsias and Sivakumar.
+
+    Parameters
+    ----------
+    image, footprint, mode
+        As for `erosion`.
+    size : int
+        The last size, :math:`n`. Zero gives the identity.
+    first : {"opening", "closing"}
+        Which of the two comes first at each size.
+
+    Examples
+    --------
+    >>> alternating_sequential_filter([0, 0, 9, 0, 0, 5, 5, 5, 1, 5, 5, 5], [1, 1, 1], 1)
+    array([0, 0, 0, 0, 0, 5, 5, 5, 5, 5, 5, 5])
+    """
+    check_choice(mode, "mode", MODES)
+    check_choice(first, "first", ("opening", "closing"))
+    result = as_image(image).copy()
+    probe = Probe(as_footprint(footprint, result), mode)
+    for s in progress(range(1, as_integer(size, "size") + 1), "sizes", size):
+        if first == "opening":
+            result = probe.closing(probe.opening(result, s), s)
+        else:
+            result = probe.opening(probe.closing(result, s), s)
+    return result

@@ -1,0 +1,127 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from morphlib import footprints as fp
+from morphlib.granulometry import (
+    UNSIEVED,
+    Area,
+    Discs,
+    Pyramid,
+    Structural,
+    pattern_spectrum,
+    size_map,
+    size_transform,
+)
+from tests.reference import DTYPES, MODES, random_image
+
+SHAPES = [[fp.square(3)], [fp.square(2)], [fp.diamond(1)], [fp.octagon()]]
+SHAPES += [[fp.line(3, 45), fp.line(2, 0)]]
+FAMILIES = [Structural(*b, mode=mode) for b in SHAPES for mode in MODES]
+FAMILIES += [
+    Structural([[1, 0, 1]], mode="wrap"),
+    Pyramid(),
+    Area(lambda s: s * s),
+    Area(lambda s: s // 2 * 9, 2),
+]
+FAMILIES += [Discs(), Discs(max_radius=2)]
+SQUARES = Structural(fp.square(3))
+
+
+def band(image, family, size):
+    """From the definition, in Python's own numbers."""
+    if size >= 0:
+        upper, lower = family.opening(image, size), family.opening(image, size + 1)
+    else:
+        upper, lower = family.closing(image, -size), family.closing(image, -size - 1)
+    return upper.astype(object) - lower.astype(object)
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=repr)
+@pytest.mark.parametrize("dtype", ["?", "u1", "i2"])
+def test_spectrum_and_transform_follow_the_definition(dtype, family):
+    image = random_image(np.random.default_rng(0), (9, 12), dtype)
+    bands = {size: band(image, family, size) for size in range(-26, 26)}
+    for sizes in [None, [2, -1, 0], [-3], [25]]:
+        spectrum, transform = (f(image, family, sizes) for f in (pattern_spectrum, size_transform))
+        listed = spectrum.sizes.tolist()
+        assert listed == transform.sizes.tolist() == (sizes or listed)
+        assert spectrum.values.tolist() == [bands[size].sum() for size in listed]
+        assert_array_equal(transform.bands, [bands[size] for size in listed])
+        assert_array_equal(transform.reconstruct(), image, strict=True)
+        if sizes is None:
+            assert spectrum.values.sum() == sum(b.sum() for b in bands.values())
+
+
+@pytest.mark.parametrize("family", [SQUARES, Pyramid(), Area(lambda s: s * s), Discs()], ids=repr)
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_the_whole_spectrum_fills_the_range(dtype, family):
+    image = random_image(np.random.default_rng(1), (12, 7), dtype)
+    image = np.abs(image) if dtype[0] == "f" else image
+    expected = float(image.size * (image.max().item() - image.min().item()))
+    assert_allclose(pattern_spectrum(image, family).values.sum(), expected, rtol=1e-12)
+    assert_array_equal(size_transform(image, family).reconstruct(), image, strict=True)
+
+
+def test_the_inverse_uses_the_bands():
+    image = np.array([[1.0, 4, 1, 3, 3, 3, 1]])
+    transform = size_transform(image, SQUARES)
+    transform.bands[transform.sizes == 0] = 0
+    assert_array_equal(transform.reconstruct(), SQUARES.opening(image, 1))
+
+
+@pytest.mark.parametrize("family", FAMILIES, ids=repr)
+def test_the_size_map_names_each_pixels_band(family):
+    image = np.kron(np.random.default_rng(2).random((4, 5)) < 0.6, np.ones((3, 2), bool))
+    sizes, transform = size_map(image * 255, family), size_transform(image, family)
+    assert_array_equal(sizes >= 0, image)
+    assert_array_equal(sizes == transform.sizes[:, None, None], transform.bands)
+    assert_array_equal(sizes == UNSIEVED, transform.residual)
+
+
+@pytest.mark.parametrize("family", [SQUARES, Pyramid(), Area(float), Discs()], ids=repr)
+@pytest.mark.parametrize("value", [False, True])
+def test_a_constant_image_has_no_sizes(value, family):
+    image = np.full((4, 5), value)
+    spectrum = pattern_spectrum(image, family)
+    assert (spectrum.sizes.tolist(), spectrum.values.tolist()) == ([0], [0])
+    assert (size_map(image, family) == (UNSIEVED if value else -UNSIEVED - 1)).all()
+    with pytest.raises(ValueError, match="no size density"):
+        _ = spectrum.mean_size
+
+
+def test_empty_bands_do_not_end_the_spectrum():
+    spectrum = pattern_spectrum(np.pad(np.ones((21, 21), bool), 1), SQUARES).foreground
+    assert spectrum.values.tolist() == [0] * 10 + [441]
+    assert (spectrum.mean_size, spectrum.entropy) == (10, 0)
+
+
+@pytest.mark.parametrize("family", [SQUARES, Discs(max_radius=40)], ids=repr)
+def test_memory_does_not_grow_with_the_sizes(family):
+    image = np.random.default_rng(3).integers(0, 255, (600, 600), np.uint8)
+    pattern_spectrum(image, family, range(-40, 40))
+    tracemalloc.start()
+    pattern_spectrum(image, family, range(-40, 40))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 14 * image.nbytes
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: pattern_spectrum([[1]], fp.square(3)), "family must be a granulometry"),
+        (lambda: pattern_spectrum([[1]], SQUARES, 5), "list of integers"),
+        (lambda: pattern_spectrum([[1]], SQUARES, [1, 1]), "each once"),
+        (lambda: pattern_spectrum([[1]], SQUARES, [0.5]), "must be an integer"),
+        (lambda: pattern_spectrum([[np.inf]], SQUARES), "infinite"),
+        (lambda: pattern_spectrum([1, 0], Structural([1, 0, 1])), "without its origin"),
+        (lambda: pattern_spectrum([1, 1, 0], Area(lambda s: 0)), "let it grow faster"),
+        (lambda: size_map([[0, 1, 2]], SQUARES), "binarize"),
+    ],
+)
+def test_bad_input(call, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        call()
