@@ -217,12 +217,29 @@ def analyse(image):
     explore(draw, n=[len(image), 9])
     display(ipywidgets.Output(), plotting.table([[1]], ["count"]))
 image_input(analyse, np.eye(5))
+---
+import gc, weakref
+images = []
+def analyse(image):
+    images.append(weakref.ref(image))
+    explore(lambda n: plotting.show(image), n=[1, 2])
+boxes = []
+ipywidgets.Widget.on_widget_constructed(boxes.append)
+image_input(analyse, np.eye(2))
+ipywidgets.Widget.on_widget_constructed(None)
+boxes = [box for box in boxes if isinstance(box, ipywidgets.Text)]
+for name in ("a.npy", "b.npy"):
+    np.save(name, np.eye(3))
+    boxes[0].value = name
+gc.collect()
+assert [image() is None for image in images[1:]] == [True, False], "a replaced image lives on"
 """
 
 
 def test_a_notebook_stores_one_picture_each_and_nbval_guards_the_prints(tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     monkeypatch.delenv("MORPHLIB_STATIC", raising=False)
+    monkeypatch.chdir(tmp_path)
     cells = [nbformat.v4.new_code_cell(source) for source in NOTEBOOK.split("---")]
     notebook = NotebookClient(nbformat.v4.new_notebook(cells=cells)).execute()
     for cell in notebook.cells:
@@ -232,4 +249,4 @@ def test_a_notebook_stores_one_picture_each_and_nbval_guards_the_prints(tmp_path
     (tmp_path / "stale.ipynb").write_text(re.sub("trace [35]", "trace 0", text))
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q"]
     result = subprocess.run(command, cwd=tmp_path, env=os.environ, capture_output=True, text=True)
-    assert "2 failed, 4 passed" in result.stdout and "FAILED same" not in result.stdout
+    assert "2 failed, 6 passed" in result.stdout and "FAILED same" not in result.stdout

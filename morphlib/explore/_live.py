@@ -15,9 +15,11 @@ from typing import Any
 import ipywidgets as widgets
 
 from .._checks import Array
+from ..io import read_image
 from ..plotting import _compress, _encode
 from ._frames import Bundle, Slider, describe, frame, outputs, publish, to_base64
 
+WIDGET = "application/vnd.jupyter.widget-view+json"
 QUICK = 0.3  # seconds: a slower redraw does not follow the drag
 
 # The busy signs wait a moment, so that a quick redraw does not blink.
@@ -25,7 +27,7 @@ STYLE = """<style>
 .morphlib-live pre{margin:0;line-height:1.35;white-space:pre-wrap}
 .morphlib-live .morphlib-error{padding:.6em;border-left:4px solid #d55e00;line-height:1.5}
 .morphlib-live .widget-label{width:auto}
-.morphlib-live .widget-text{width:30em}
+.morphlib-live .widget-text{width:24em}
 .morphlib-live .widget-readout{max-width:none;flex:none;text-align:left}
 .morphlib-status{visibility:hidden}
 .morphlib-busy .morphlib-status{visibility:visible;transition:visibility 0s .4s}
@@ -148,19 +150,23 @@ def explorer(draw: Callable[..., object], sliders: Sequence[Slider], update: str
 
 def image_input(analyse: Callable[[Array], object], default: Array) -> None:
     first = outputs(analyse, default)
-    hint = "a file on this computer, then Enter"
+    hint = "a local file, then Enter"
     path = widgets.Text(description="Path", placeholder=hint, continuous_update=False)
     load, upload = widgets.Button(description="Reload"), widgets.FileUpload(description="Upload")
+    # Jupyter's server drops a larger message by default, and the kernel never hears of it.
+    limit = widgets.Label("Over 10 MB? Give its path.")
     caption, area = widgets.HTML("Showing the example image."), widgets.Output()
-    panel = _Panel([path, load, upload], widgets.VBox([caption, area]))
+    panel = _Panel([path, load, upload, limit], widgets.VBox([caption, area]))
 
     def present(bundles: list[Bundle]) -> None:
+        for old in (output["data"] for output in area.outputs):
+            if WIDGET in old and not _is_foreign_widget(old):  # or it would keep its image alive
+                name = f"IPY_MODEL_{old[WIDGET]['model_id']}"
+                _close(widgets.widget_serialization["from_json"](name, None))
         area.outputs = [{"output_type": "display_data", "data": b, "metadata": {}} for b in bundles]
 
     def use(name: str, source: str | io.BytesIO) -> None:
         def work() -> None:
-            from ..io import read_image
-
             image = read_image(source)
             present(outputs(analyse, image))
             shape = " × ".join(map(str, image.shape))
@@ -192,5 +198,10 @@ def image_input(analyse: Callable[[Array], object], default: Array) -> None:
 
 def _is_foreign_widget(bundle: Bundle) -> bool:
     """A widget other than an explorer. Its text may hold addresses, which differ on each run."""
-    widget = "application/vnd.jupyter.widget-view+json" in bundle
-    return widget and not bundle["text/plain"].startswith("<explorer")
+    return WIDGET in bundle and not bundle["text/plain"].startswith("<explorer")
+
+
+def _close(widget: Any) -> None:
+    for child in getattr(widget, "children", ()):
+        _close(child)
+    widget.close()
