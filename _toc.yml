@@ -1,0 +1,21 @@
+format: jb-book
+root: chapters/index
+parts:
+  - caption: Chapters
+    chapters:
+      - file: chapters/01-foundations
+      - file: chapters/03-granulometric-decomposition
+  - caption: Reference
+    chapters:
+      - file: chapters/reference/conventions
+      - file: chapters/reference/images
+      - file: chapters/reference/explorers
+      - file: chapters/reference/api
+        sections:
+          - glob: chapters/reference/api/*
+      - file: chapters/reference/performance
+      - file: chapters/reference/errata
+      - file: chapters/reference/bibliography
+      - file: chapters/reference/teaching
+      - file: chapters/reference/publishing
+      - file: chapters/reference/contributing

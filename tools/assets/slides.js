@@ -1,0 +1,71 @@
+// Typeset the maths and choose each slide's layout while all are laid out, then start reveal.js.
+
+window.MathJax = {
+  options: { enableMenu: false },
+  startup: { pageReady: () => MathJax.startup.defaultPageReady().then(start) },
+};
+
+async function start() {
+  await Promise.all([document.fonts.ready, ...[...document.images].map((img) => img.decode())]);
+  document.querySelectorAll(".body").forEach(arrange);
+  await Reveal.initialize({
+    width: 1280,
+    height: 720,
+    margin: 0,
+    maxScale: 4,
+    center: false,
+    controls: false,
+    hash: true,
+    hashOneBasedIndex: true,
+    transition: "none",
+    scrollActivationWidth: null,
+    plugins: [RevealNotes],
+  });
+}
+
+// A focused slider takes the arrow keys. Hand them back after a drag, and to a clicker's keys.
+document.addEventListener("pointerup", () => setTimeout(releaseSlider));
+document.addEventListener(
+  "keydown",
+  (event) => ["PageUp", "PageDown", "Escape", " "].includes(event.key) && releaseSlider(),
+  true,
+);
+
+function releaseSlider() {
+  if (document.activeElement.matches("input")) document.activeElement.blur();
+}
+
+// Keep the cells in one stack, unless the figures come out larger beside the text or in a row.
+function arrange(body) {
+  if (!body.querySelector(".figure")) return;
+  const blocks = [...body.children];
+  const groups = Object.entries({ column: ".text", figures: ".figure" })
+    .map(([className, kind]) => [className, blocks.filter((block) => block.matches(kind))])
+    .filter(([, members]) => members.length);
+  const areaIn = (layout) => {
+    body.className = `body ${layout}`;
+    body.replaceChildren(...(layout === "stack" ? blocks : groups.map(box)));
+    return figureArea(body) * (layout === "stack" ? 1.15 : 1);
+  };
+  const layouts = ["stack", "beside", "row"];
+  const areas = layouts.map(areaIn);
+  areaIn(layouts[areas.indexOf(Math.max(...areas))]);
+}
+
+function box([className, members]) {
+  const element = Object.assign(document.createElement("div"), { className });
+  element.append(...members);
+  return element;
+}
+
+// The area that the smallest picture covers, or zero if anything spills.
+function figureArea(body) {
+  const spills = (box) =>
+    box.scrollWidth > box.clientWidth + 1 || box.scrollHeight > box.clientHeight + 1;
+  if ([body, ...body.querySelectorAll(".column, .figure")].some(spills)) return 0;
+  const areas = [...body.querySelectorAll(".figure img")].map((img) => {
+    const scale = Math.min(img.clientWidth / img.naturalWidth, img.clientHeight / img.naturalHeight);
+    return scale ** 2 * img.naturalWidth * img.naturalHeight;
+  });
+  return Math.min(...areas);
+}

@@ -1,0 +1,85 @@
+"""Run a notebook with its explorers as precomputed frames, unless the cache has the result."""
+
+import hashlib
+import json
+import os
+import time
+
+import nbformat
+from bs4 import BeautifulSoup
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbformat import NotebookNode
+
+from tools.layout import BUILD, CHAPTERS, ROOT
+
+ENVIRONMENT = {
+    "MORPHLIB_STATIC": "1",
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONPATH": str(ROOT),
+    "TQDM_DISABLE": "1",
+}
+
+
+def load(name: str, *, run: bool = True) -> NotebookNode:
+    """A chapter with up-to-date static outputs; if not `run`, with the best ones to hand."""
+    notebook = nbformat.read(CHAPTERS / f"{name}.ipynb", as_version=4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    key = fingerprint([cell.source for cell in code])
+    cache = BUILD / "cache" / f"{name}.json"
+    cached = json.loads(cache.read_text("utf-8")) if cache.exists() else {}
+    if key in cached:
+        for cell, outputs in zip(code, cached[key], strict=True):
+            cell.outputs = nbformat.from_dict(outputs)
+    elif run:
+        execute(notebook, name)
+        cache.parent.mkdir(parents=True, exist_ok=True)
+        cache.write_text(json.dumps({key: [cell.outputs for cell in code]}), "utf-8")
+    for cell in code:
+        describe_html_images(cell)
+    return notebook
+
+
+def fingerprint(sources: list[str]) -> str:
+    """A hash of all that the outputs depend on. Prose and cell metadata are no part of it."""
+    digest = hashlib.sha256(json.dumps([sources, ENVIRONMENT]).encode())
+    files = [ROOT / "requirements.txt", *ROOT.glob("morphlib/**/*"), *ROOT.glob("data/**/*")]
+    for path in sorted(files):
+        if path.is_file() and "__pycache__" not in path.parts:
+            digest.update(path.relative_to(ROOT).as_posix().encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+def execute(notebook: NotebookNode, name: str) -> None:
+    """Fill in the outputs. An exception or a warning stops the build."""
+    print(f"Running {name}", flush=True)
+    start = time.monotonic()
+    # With no folders to search, the kernel is this Python, whatever others are registered.
+    kernel = AsyncKernelManager(
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), transport_encryption="auto"
+    )
+    client = NotebookClient(notebook, kernel, timeout=900, coalesce_streams=True)
+    try:
+        client.execute(cwd=str(CHAPTERS), env=os.environ | ENVIRONMENT, cleanup_kc=True)
+    except CellExecutionError as error:
+        raise SystemExit(f"{name}: {error}") from None
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            if output.get("name") == "stderr":
+                raise SystemExit(f"{name}: this cell\n\n{cell.source}\n\nwarned:\n{output.text}")
+    print(f"Ran {name} in {time.monotonic() - start:.0f} s", flush=True)
+
+
+def describe_html_images(cell: NotebookNode) -> None:
+    """Give the cell's alt text to pictures inside HTML outputs, such as explorers."""
+    for output in cell.outputs:
+        html = output.get("data", {}).get("text/html", "")
+        if "<img" in html and "alt" in cell.metadata:
+            soup = BeautifulSoup(html, "html.parser")
+            for image in soup.select("img"):
+                image["alt"] = cell.metadata.alt
+            output.data["text/html"] = str(soup)

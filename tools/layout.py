@@ -1,0 +1,51 @@
+"""Where the book's sources are, and where its outputs go."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+from nbformat import NotebookNode
+
+ROOT = Path(__file__).resolve().parent.parent
+CHAPTERS = ROOT / "chapters"
+ASSETS = ROOT / "tools" / "assets"
+BUILD = ROOT / "_build"
+SITE = BUILD / "html"
+PDF = BUILD / "book.pdf"
+
+
+def config() -> dict[str, Any]:
+    """The contents of _config.yml."""
+    return yaml.safe_load((ROOT / "_config.yml").read_text("utf-8"))
+
+
+def pages() -> list[str]:
+    """The pages in reading order, as paths under chapters/ and the site, without a suffix."""
+
+    def walk(entry: dict[str, Any]) -> Iterator[str]:
+        if "glob" in entry:  # generated pages, which exist only once the site is built
+            pattern = entry["glob"].removeprefix("chapters/") + ".html"
+            for path in sorted(SITE.glob(pattern)):
+                yield path.relative_to(SITE).with_suffix("").as_posix()
+        elif name := entry.get("root") or entry.get("file"):
+            yield name.removeprefix("chapters/")
+        for key in ("parts", "chapters", "sections"):
+            for child in entry.get(key, []):
+                yield from walk(child)
+
+    return list(walk(yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))))
+
+
+def chapters(*prefixes: str) -> list[str]:
+    """The names of the notebooks in _toc.yml, or of those that start with one of `prefixes`."""
+    names = [name for name in pages() if (CHAPTERS / f"{name}.ipynb").exists()]
+    for prefix in prefixes:
+        if not any(name.startswith(prefix) for name in names):
+            raise SystemExit(f"no chapter in _toc.yml starts with {prefix!r}: {', '.join(names)}")
+    return [name for name in names if name.startswith(prefixes or "")]
+
+
+def title(notebook: NotebookNode) -> str:
+    """The heading that a notebook starts with."""
+    return notebook.cells[0].source.splitlines()[0].lstrip("# ")

@@ -1,0 +1,90 @@
+"""Build the site: Jupyter Book runs on a prepared copy of chapters/."""
+
+import copy
+import shutil
+import subprocess
+import sys
+from itertools import groupby
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_markdown_cell
+
+from tools import api
+from tools.layout import ASSETS, BUILD, CHAPTERS, ROOT, SITE, title
+
+SOURCE = BUILD / "source"
+LINKS = """\
+<p class="chapter-links">
+<a href="slides/{name}.html">Lecture slides</a>
+<a href="_sources/{name}.ipynb" download>Download the notebook</a>
+</p>"""
+
+
+def build(notebooks: dict[str, NotebookNode]) -> None:
+    """Build every page afresh, since Sphinx repeats no warning for a page that it has cached."""
+    for folder in (SOURCE, SITE, BUILD / ".doctrees", BUILD / "jupyter_execute"):
+        shutil.rmtree(folder, ignore_errors=True)
+    stage(notebooks)
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    options = ["--config", "_config.yml", "--path-output", ".", "-q", "-W", "--keep-going"]
+    # Warnings go to stderr; stdout has only banners.
+    run = subprocess.run([*command, str(SOURCE), *options], cwd=ROOT, stdout=subprocess.DEVNULL)
+    if run.returncode:
+        raise SystemExit("The site has warnings or errors. _build/source/ is a copy of chapters/.")
+    for name in notebooks:  # readers download the live notebook, not the precomputed frames
+        shutil.copyfile(CHAPTERS / f"{name}.ipynb", SITE / "_sources" / f"{name}.ipynb")
+    (SITE / ".nojekyll").touch()  # or GitHub Pages drops the folders that start with _
+
+
+def stage(notebooks: dict[str, NotebookNode]) -> None:
+    """Copy the sources, with chapters/ as the root, and add all that is generated."""
+    shutil.copytree(CHAPTERS, SOURCE, ignore=shutil.ignore_patterns(".*", "*.ipynb"))
+    toc = (ROOT / "_toc.yml").read_text("utf-8")
+    (SOURCE / "_toc.yml").write_text(toc.replace("chapters/", ""), "utf-8")
+    (SOURCE / "_static").mkdir(exist_ok=True)
+    shutil.copyfile(ASSETS / "site.css", SOURCE / "_static" / "site.css")
+    for name, notebook in notebooks.items():
+        nbformat.write(prepare(name, notebook), SOURCE / f"{name}.ipynb")
+    fill("reference/api.md", "<!-- modules -->", api.write(SOURCE / "reference" / "api"))
+    fill("reference/teaching.md", "<!-- decks -->", deck_table(notebooks))
+
+
+def prepare(name: str, notebook: NotebookNode) -> NotebookNode:
+    """A copy with links to the deck and notebook, alt text, and each solution in one fold."""
+    notebook = copy.deepcopy(notebook)
+    first, *rest = notebook.cells
+    notebook.cells = [first, new_markdown_cell(LINKS.format(name=name))]
+    for solution, run in groupby(rest, lambda cell: "solution" in cell.metadata.get("tags", [])):
+        cells = list(run)
+        if solution:
+            cells.insert(
+                0, new_markdown_cell('<details class="solution"><summary>Solution</summary>')
+            )
+            cells.append(new_markdown_cell("</details>"))
+        notebook.cells += cells
+    for cell in notebook.cells:
+        if "alt" in cell.metadata:
+            cell.metadata["mystnb"] = {"image": {"alt": cell.metadata.alt}}
+    notebook.metadata.setdefault("language_info", {"name": "python", "pygments_lexer": "ipython3"})
+    return notebook
+
+
+def deck_table(notebooks: dict[str, NotebookNode]) -> str:
+    """A Markdown table that links each chapter, its deck and its notebook."""
+    rows = ["| Chapter | Deck | Notebook |", "|---|---|---|"]
+    for name, notebook in notebooks.items():
+        rows.append(
+            f"| [{title(notebook)}](../{name}.ipynb)"
+            f' | <a href="../slides/{name}.html">Slides</a>'
+            f' | <a href="../_sources/{name}.ipynb" download>Download</a> |'
+        )
+    return "\n".join(rows)
+
+
+def fill(page: str, marker: str, text: str) -> None:
+    """Put `text` in the place of `marker` in the copy of `page`."""
+    before = (SOURCE / page).read_text("utf-8")
+    if marker not in before:
+        raise SystemExit(f"chapters/{page} has lost its {marker} line")
+    (SOURCE / page).write_text(before.replace(marker, text), "utf-8")

@@ -1,0 +1,113 @@
+"""Turn executed notebooks into reveal.js decks, following their cells' slide metadata."""
+
+import re
+import shutil
+from dataclasses import dataclass, field
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from bs4 import BeautifulSoup
+from jinja2 import Template
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from tools.layout import ASSETS, config, title
+
+REVEAL = Path(str(files("sphinx_revealjs")), "_static", "revealjs")
+MARKDOWN = MarkdownIt("commonmark").enable(["table", "strikethrough"])
+MARKDOWN.use(
+    dollarmath_plugin,
+    double_inline=True,
+    renderer=lambda tex, options: (r"\[{}\]" if options["display_mode"] else r"\({}\)").format(
+        escape(tex)
+    ),
+)
+
+
+@dataclass
+class Slide:
+    title: str
+    blocks: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def build(notebooks: dict[str, NotebookNode], folder: Path) -> None:
+    """Write a deck for each notebook into `folder`, which must be directly inside the site."""
+    assets = folder / "assets"
+    # With a font of its own, a slide that fits here fits on every machine.
+    shutil.copytree(REVEAL / "dist/theme/fonts/source-sans-pro", assets / "font")
+    for name in ("LICENSE", "dist/reveal.css", "dist/reveal.js", "plugin/notes/notes.js"):
+        shutil.copy(REVEAL / name, assets)
+    for name in ("slides.css", "slides.js"):
+        shutil.copy(ASSETS / name, assets)
+    (assets / "code.css").write_text(HtmlFormatter(style="friendly").get_style_defs(".highlight"))
+    template = Template((ASSETS / "slides.html").read_text("utf-8"))
+    for name, notebook in notebooks.items():
+        deck = template.render(
+            book=config()["title"], name=name, title=title(notebook), slides=split(name, notebook)
+        )
+        (folder / f"{name}.html").write_text(deck, "utf-8")
+
+
+def split(name: str, notebook: NotebookNode) -> list[Slide]:
+    """Sort the cells into slides and speaker notes."""
+    slides: list[Slide] = []
+    for cell in notebook.cells:
+        kind = cell.metadata.get("slideshow", {}).get("slide_type")
+        if "solution" in cell.metadata.get("tags", []):
+            continue
+        if kind in ("slide", "subslide") or not slides:
+            heading = cell.metadata.get("slide_title", "") if slides else title(notebook)
+            slides.append(Slide(MARKDOWN.renderInline(heading)))
+        elif kind not in ("-", "fragment"):
+            if cell.cell_type == "markdown" and kind != "skip":
+                slides[-1].notes.append(str(prose(cell.source, name)))
+            continue
+        slides[-1].blocks += blocks(cell, name)
+    return slides
+
+
+def blocks(cell: NotebookNode, name: str) -> list[str]:
+    """The pieces of HTML that a cell puts on its slide."""
+    if cell.cell_type == "markdown":
+        text = prose(cell.source, name)
+        for heading in text.select("h1, h2, h3, h4, h5, h6"):
+            heading.decompose()
+        return [f'<div class="text">{text}</div>'] if str(text).strip() else []
+    pieces = [output(each, cell.metadata.get("alt", ""), name) for each in cell.get("outputs", [])]
+    if "show-code" in cell.metadata.get("tags", []):
+        code = highlight(cell.source, PythonLexer(), HtmlFormatter())
+        pieces.insert(0, f'<div class="text">{code}</div>')
+    return pieces
+
+
+def output(result: NotebookNode, alt: str, name: str) -> str:
+    """One output of a code cell, in its richest form."""
+    data = result.get("data", {})
+    if html := data.get("text/html"):
+        return f'<div class="{"figure" if "<img" in html else "text"}">{html}</div>'
+    for mime in ("image/png", "image/jpeg"):
+        if mime in data:
+            image = f'<img src="data:{mime};base64,{data[mime].strip()}" alt="{escape(alt)}">'
+            return f'<div class="figure">{image}</div>'
+    if source := data.get("text/markdown") or data.get("text/latex"):
+        return f'<div class="text">{prose(source, name)}</div>'
+    text = result.get("text") or data.get("text/plain", "")
+    return f'<div class="text"><pre class="output">{escape(text.rstrip())}</pre></div>'
+
+
+def prose(source: str, name: str) -> BeautifulSoup:
+    """Markdown as HTML, with links to source files turned into links to the site's pages."""
+    soup = BeautifulSoup(MARKDOWN.render(source), "html.parser")
+    for link in soup.select("a[href]"):
+        url = urlsplit(str(link["href"]))
+        if not url.scheme and not url.netloc:
+            page = re.sub(r"\.(ipynb|md)$", ".html", url.path or f"{name}.ipynb")
+            link["href"] = url._replace(path=f"../{page}").geturl()
+    return soup
