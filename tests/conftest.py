@@ -1,16 +1,11 @@
 """Settings and fixtures that every test shares."""
 
-import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 ROOT = Path(__file__).resolve().parent.parent
-
-os.environ["MPLBACKEND"] = "Agg"
-# Subprocesses and kernels must import this checkout, whichever one the environment points at.
-os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), os.getenv("PYTHONPATH")]))
 
 # No deadline: the first example of a test may wait for numba to compile.
 settings.register_profile(
