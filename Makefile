@@ -1,0 +1,48 @@
+# chapters/reference/contributing.md describes these targets, and their equivalents without make.
+
+VENV ?= .venv
+PYTHON ?= python3
+RUN := "$(VENV)/bin/python" -m
+
+# Use this checkout's morphlib, even in an environment that was made for another one.
+export PYTHONPATH := $(CURDIR)
+
+.PHONY: book test chapter lab pdf bench lint clean env
+
+book: env
+	$(RUN) tools.book
+
+test: lint book
+	$(RUN) pytest -n auto --maxprocesses 4
+
+chapter: env
+	$(if $(CHAPTER),,$(error name the chapter, as in: make chapter CHAPTER=03))
+	$(RUN) tools.book $(CHAPTER)
+	$(RUN) pytest -n 2 tests/test_notebooks.py tests/browser/test_site.py tests/browser/test_decks.py -k "$(CHAPTER)"
+
+lab: env
+	$(RUN) jupyterlab chapters
+
+pdf: book
+	$(RUN) tools.pdf
+
+bench: env
+	"$(VENV)/bin/python" -c "import cv2, diplib" 2>/dev/null || $(RUN) pip install -e ".[bench]"
+	$(RUN) tests.benchmarks
+
+lint: env
+	$(RUN) ruff check
+	$(RUN) ruff format --check
+	$(RUN) mypy
+
+clean:
+	rm -rf _build build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+# The copy of requirements.txt records what was installed. An existing environment that is named
+# with VENV= may serve other checkouts, so it is left as it is.
+env:
+ifeq ($(and $(filter-out file,$(origin VENV)),$(wildcard $(VENV)/bin/python)),)
+	@test -x "$(VENV)/bin/pip" || $(PYTHON) -m venv "$(VENV)"
+	@cmp -s requirements.txt "$(VENV)/requirements.txt" || \
+		{ $(RUN) pip install -r requirements.txt && cp requirements.txt "$(VENV)"; }
+endif
