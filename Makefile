@@ -20,8 +20,9 @@ chapter: env
 	$(RUN) tools.book $(CHAPTER)
 	$(RUN) pytest -n 2 tests/test_notebooks.py tests/browser/test_site.py tests/browser/test_decks.py -k "$(CHAPTER)"
 
+# In a container the user is often root, whom Jupyter would refuse.
 lab: env
-	$(RUN) jupyterlab chapters
+	$(RUN) jupyterlab --allow-root chapters
 
 pdf: book
 	$(RUN) tools.pdf

@@ -6,7 +6,8 @@ import nbformat
 
 from tools.layout import CHAPTERS
 
-RAW_MARKUP = r"\\[a-zA-Z]{2,}|\\[(\[]|\$|:::|```|\{[a-z:-]+\}`|:[a-z]+:`|\.\. [a-z]+::|\*\*\w[^*]*\*\*"
+LATEX = r"\\[a-zA-Z]{2,}|\\[(\[]|\$"
+MARKUP = r":::|```|\{[a-z:-]+\}`|:[a-z]+:`|\.\. [a-z]+::|\*\*\w[^*]*\*\*"
 
 PROSE = """element => {
   const copy = element.cloneNode(true);
@@ -26,7 +27,7 @@ def explorer_cells(name):
 
 def markup_faults(element):
     """LaTeX or markup that shows as text, and formulas that MathJax could not typeset."""
-    raw = re.findall(f".{{0,30}}(?:{RAW_MARKUP}).{{0,30}}", element.evaluate(PROSE))
+    raw = re.findall(f".{{0,30}}(?:{LATEX}|{MARKUP}).{{0,30}}", element.evaluate(PROSE))
     broken = element.locator('mjx-assistive-mml :is(merror, mtext[mathcolor="red"])')
     return raw + broken.all_text_contents()
 
