@@ -11,11 +11,10 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from morphlib._checks import Array
 from morphlib._kernels.bits import pack, unpack
-from morphlib._kernels.jit import jit
+from morphlib._kernels.jit import intrinsic, jit
 from morphlib._kernels.plan import Step, plan
 
 BLOCK = 256  # bytes handled at once: several vector registers, to spread the cost of the loop
@@ -165,6 +164,9 @@ def limits(dtype: np.dtype) -> tuple[Any, Any]:
 
 
 def _chain(rows: Array, shape: tuple[int, ...], steps: tuple[Step, ...], tail: Any) -> Array:
+    if len(steps) > 1 and 4 * steps[0].size * steps[0].shape[0] > shape[0] > 64:
+        # Steps done together also compute the rows around the image, here too many of them.
+        return _chain(_chain(rows, shape, steps[:1], tail), shape, steps[1:], tail)
     shape = (1,) * (3 - len(shape)) + shape
     layout = tuple(plan(steps, shape, 1 if tail is None else 64))
     low, high = limits(rows.dtype)

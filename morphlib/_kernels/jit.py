@@ -4,6 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numba.extending
+
+# Untyped, because a call leaves out the first argument of the definition.
+intrinsic: Any = numba.extending.intrinsic
 
 
 def jit(function: Callable[..., Any]) -> Callable[..., Any]:

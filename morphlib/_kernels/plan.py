@@ -5,7 +5,7 @@ a set of offsets along one line, in any dimension, and an erosion is a series of
 minimum of a few shifted copies (*taps*) of the line. Three facts keep the taps few.
 
 - Eroding by A and then by B erodes by A ⊕ B, so a box of width w takes log₄ w passes on each axis.
-- The erosion by a run of L pixels serves every run of that length, and leads to the next length.
+- Two taps into the erosion by a run of L pixels give the erosion by any run of L to 2L pixels.
 - Among the s + m terms of a point of (s + m)B, one occurs m times if s + m > |B|(m - 1). Then
   (s + m)B = sB ⊕ {m b}, so the steps towards a large size grow geometrically.
 """
@@ -49,24 +49,38 @@ def _growth(have: int, want: int) -> Iterator[Array]:
         have = longer
 
 
+def _single(points: Array) -> Array:
+    """Each offset as a run of its own."""
+    return np.stack([points, points])
+
+
 def _factors(item: Step, shape: tuple[int, ...]) -> list[Array]:
-    """Sets of (plane, row, column) offsets, whose Minkowski sum is what the step reads."""
+    """Sets whose Minkowski sum is what the step reads.
+
+    Each is a list of horizontal runs: the (plane, row, column) offsets of their first pixels,
+    stacked on those of their last pixels.
+    """
     mask = np.unpackbits(np.frombuffer(item.bits, np.uint8), count=np.prod(item.shape))
     mask = mask.view(bool).reshape((1,) * (3 - len(item.shape)) + item.shape)
-    points = (np.argwhere(mask) - np.array(mask.shape) // 2) * (-1 if item.dilate else 1)
-    low, high = points.min(axis=0), points.max(axis=0)
-    if len(points) == np.prod(high - low + 1):
+    origin, count = np.array(mask.shape) // 2, np.count_nonzero(mask)
+    edges = np.argwhere(np.diff(mask, prepend=False, append=False)) - origin
+    runs = np.stack([edges[::2], edges[1::2] - (0, 0, 1)])
+    if item.dilate:
+        runs = -runs[::-1]
+    low, high = runs[0].min(axis=0), runs[1].max(axis=0)
+    if count == np.prod(high - low + 1):
         # An offset as long as the image reads nothing, so longer ones need no more room.
         low, high = (np.clip(end * item.size, np.negative(shape), shape) for end in (low, high))
-        return [low[None]] + [
-            np.outer(offsets, axis)
+        return [_single(low[None])] + [
+            _single(np.outer(offsets, axis))
             for axis, length in zip(np.eye(3, dtype=int), high - low + 1, strict=True)
             for offsets in _growth(1, length)
         ]
     factors, size = [], 0
     while size < item.size:
-        jump = min(size // (len(points) - 1) + 1, item.size - size)
-        factors.append(points * jump)
+        jump = min(size // (count - 1) + 1, item.size - size)
+        scaled = -jump if item.dilate else jump
+        factors.append(runs if jump == 1 else _single((np.argwhere(mask) - origin) * scaled))
         size += jump
     return factors
 
@@ -86,21 +100,22 @@ class _Writer:
         self.taps += [(target, 0)] * accumulate
         self.passes.append((target, lost, first, len(self.taps)))
 
-    def erode(self, offsets: Array) -> None:
-        """Passes for sorted offsets: pixel by pixel or run by run, whichever reads less."""
-        breaks = np.flatnonzero(np.diff(offsets) > 1) + 1
-        starts = offsets[np.r_[0, breaks]]
-        lengths = np.diff(np.r_[0, breaks, len(offsets)])
-        distinct = np.unique(lengths).tolist()
-        lost = self.lost + int(offsets[-1])
-        if len(offsets) <= len(starts) + 5 * len(distinct):
-            self.emit(self.current, lost, offsets)
+    def erode(self, starts: Array, ends: Array) -> None:
+        """The passes for a set of runs."""
+        lengths, lost = ends - starts + 1, self.lost + int(ends.max())
+        if lengths.sum() <= 2 * len(lengths) + 6:  # so few pixels that one pass is quickest
+            self.emit(self.current, lost, np.concatenate(list(map(np.arange, starts, ends + 1))))
         else:
-            for k, length in enumerate(distinct):
-                for shifts in _growth(distinct[k - 1] if k else 1, length):
+            have, served = 1, 0
+            while served < lengths.max():
+                length = int(lengths[lengths > served].min())
+                for shifts in _growth(have, length):
                     self.lost += int(shifts[-1])
                     self.emit(self.current, self.lost, shifts)
-                self.emit(1 - self.current, lost, starts[lengths == length], accumulate=k > 0)
+                now = (length <= lengths) & (lengths <= 2 * length)
+                taps = np.union1d(starts[now], ends[now] - length + 1)
+                self.emit(1 - self.current, lost, taps, accumulate=served > 0)
+                have, served = length, 2 * length
             self.current = 1 - self.current
         self.lost = lost
 
@@ -110,7 +125,9 @@ def plan(steps: tuple[Step, ...], shape: tuple[int, int, int], per_element: int)
     """The passes for `steps`, on an image stored with `per_element` pixels in each element."""
     factored = [_factors(item, shape) for item in steps]
     ends = [
-        sum(end(f, axis=0) for f in factors) for factors in factored for end in (np.min, np.max)
+        sum(end(f, axis=(0, 1)) for f in factors)
+        for factors in factored
+        for end in (np.min, np.max)
     ]
     _, row_gap, column_gap = np.abs(ends).max(axis=0).tolist()
     stride, plane = -(-(shape[2] + column_gap) // per_element), shape[1] + row_gap
@@ -118,14 +135,14 @@ def plan(steps: tuple[Step, ...], shape: tuple[int, int, int], per_element: int)
 
     writer, table, result = _Writer(), [], []
     for item, factors in zip(steps, factored, strict=True):
-        lines = [np.unique(f @ [plane * row, row, 1]) for f in factors]
-        back, ahead = -sum(line[0] for line in lines), sum(line[-1] for line in lines)
+        lines = [f @ [plane * row, row, 1] for f in factors]
+        back, ahead = -sum(line.min() for line in lines), sum(line.max() for line in lines)
         above, below = max(0, -(-back // row)), max(0, -(-ahead // row))
-        lines = [line - line[0] for line in lines if len(line) > 1] or [np.zeros(1, int)]
+        lines = [line - line.min() for line in lines if np.ptp(line)] or [np.zeros((2, 1), int)]
         lines[0] += above * row - back  # so that the result starts on a whole row
         first, writer.lost = len(writer.passes), 0
         for line in lines:
-            writer.erode(line)
+            writer.erode(*line)
         table.append((item.dilate, above, below, first, len(writer.passes)))
         result.append(writer.current)
     parts = (table, writer.passes, writer.taps, result)

@@ -67,7 +67,7 @@ def neighbourhood(ndim: int, connectivity: int) -> Array:
 
 def component_tree(image: Array, connectivity: int) -> Tree:
     frame = np.pad(image, 1)
-    index = np.arange(frame.size, dtype=np.int32 if frame.size < 2**31 else np.int64)
+    index: Array = np.arange(frame.size, dtype=np.int32 if frame.size < 2**31 else np.int64)
     pixels = index.reshape(frame.shape)[(slice(1, -1),) * image.ndim].copy()
     # The stable sort is a radix sort for small integers, and keeps equal pixels close in memory.
     order = pixels.ravel()[np.argsort(image, axis=None, kind="stable")[::-1]]

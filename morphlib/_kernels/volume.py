@@ -9,8 +9,8 @@ CHUNK = 1 << 15  # this many 16-bit differences fit in a 32-bit sum, which vecto
 
 
 @jit
-def _narrow_sum(upper: Array, lower: Array) -> int:
-    total = 0
+def _narrow_sum(upper: Array, lower: Array) -> np.int64:
+    total = np.int64(0)
     for start in range(0, upper.size, CHUNK):
         part = np.int32(0)
         for i in range(np.uint64(start), np.uint64(min(start + CHUNK, upper.size))):

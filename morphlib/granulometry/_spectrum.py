@@ -123,7 +123,7 @@ def pattern_spectrum(
         if value
     }
     sizes = sizes or span(found)
-    values = np.array([found.get(size, 0) for size in sizes], volume_dtype(image))
+    values: Array = np.array([found.get(size, 0) for size in sizes], volume_dtype(image))
     unit = "voxels" if image.ndim == 3 else "pixels"
     return PatternSpectrum(
         np.array(sizes), values, unit if image.dtype == bool else f"grey levels × {unit}"

@@ -1,0 +1,1 @@
+"""Speed against other libraries. `make bench` runs these; `make test` does not."""
