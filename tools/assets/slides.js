@@ -7,7 +7,9 @@ window.MathJax = {
 
 async function start() {
   await Promise.all([document.fonts.ready, ...[...document.images].map((img) => img.decode())]);
-  document.querySelectorAll(".body").forEach(arrange);
+  for (const body of document.querySelectorAll("section:not(.title) .body")) {
+    (body.querySelector(".figure") ? arrange : enlarge)(body);
+  }
   await Reveal.initialize({
     width: 1280,
     height: 720,
@@ -35,9 +37,18 @@ function releaseSlider() {
   if (document.activeElement.matches("input")) document.activeElement.blur();
 }
 
+function spills(box) {
+  return box.scrollWidth > box.clientWidth + 1 || box.scrollHeight > box.clientHeight + 1;
+}
+
+// A slide with little on it gets larger type.
+function enlarge(body) {
+  body.classList.add("roomy");
+  if (spills(body)) body.classList.remove("roomy");
+}
+
 // Keep the cells in one stack, unless the figures come out larger beside the text or in a row.
 function arrange(body) {
-  if (!body.querySelector(".figure")) return;
   const blocks = [...body.children];
   const groups = Object.entries({ column: ".text", figures: ".figure" })
     .map(([className, kind]) => [className, blocks.filter((block) => block.matches(kind))])
@@ -60,8 +71,6 @@ function box([className, members]) {
 
 // The area that the smallest picture covers, or zero if anything spills.
 function figureArea(body) {
-  const spills = (box) =>
-    box.scrollWidth > box.clientWidth + 1 || box.scrollHeight > box.clientHeight + 1;
   if ([body, ...body.querySelectorAll(".column, .figure")].some(spills)) return 0;
   const areas = [...body.querySelectorAll(".figure img")].map((img) => {
     const scale = Math.min(img.clientWidth / img.naturalWidth, img.clientHeight / img.naturalHeight);
