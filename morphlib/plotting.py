@@ -362,7 +362,8 @@ def plot_spectrum(spectrum: Any, ax: Axes | None = None, *, label: str | None = 
     if two_sided:
         ax.axvline(-0.5, color="0.5", linewidth=0.8, linestyle=":")
     ax.set_xlabel("size (negative: background)" if two_sided else "size")
-    ax.set_ylabel(f"pattern spectrum ({spectrum.unit})")
+    space = "\n" if len(spectrum.unit) > 10 else " "
+    ax.set_ylabel(f"pattern spectrum{space}({spectrum.unit})")
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     if label is not None:
         ax.legend()

@@ -29,8 +29,9 @@ STYLE = """<style>
 .morphlib-live .widget-label{width:auto}
 .morphlib-live .widget-text{width:24em}
 .morphlib-live .widget-readout{max-width:none;flex:none;text-align:left}
-.morphlib-status{visibility:hidden}
-.morphlib-busy .morphlib-status{visibility:visible;transition:visibility 0s .4s}
+.morphlib-live .slider-container{flex:0 1 11em}
+.morphlib-live .morphlib-status{visibility:hidden;flex:1 1 6em;width:6em}
+.morphlib-live.morphlib-busy .morphlib-status{visibility:visible;transition:visibility 0s .4s}
 .morphlib-busy .morphlib-result{opacity:.5;transition:opacity .2s .4s}
 </style>"""
 
@@ -119,7 +120,7 @@ def explorer(draw: Callable[..., object], sliders: Sequence[Slider], update: str
             value=slider.start,
             description=slider.label,
             continuous_update=follow,
-            layout={"width": f"{34 + len(slider.label) + max(map(len, slider.texts))}ch"},
+            layout={"width": f"{30 + len(slider.label) + max(map(len, slider.texts))}ch"},
         )
         for slider in sliders
     ]
