@@ -58,16 +58,19 @@ def build(notebooks: dict[str, NotebookNode], folder: Path) -> None:
 def split(name: str, notebook: NotebookNode) -> list[Slide]:
     """Sort the cells into slides and speaker notes."""
     slides: list[Slide] = []
+    lead_in: list[str] = []  # prose that opens a section belongs to that section's first slide
     for cell in notebook.cells:
         kind = cell.metadata.get("slideshow", {}).get("slide_type")
         if "solution" in cell.metadata.get("tags", []):
             continue
         if kind in ("slide", "subslide") or not slides:
             heading = cell.metadata.get("slide_title", "") if slides else title(notebook)
-            slides.append(Slide(MARKDOWN.renderInline(heading)))
+            slides.append(Slide(MARKDOWN.renderInline(heading), notes=lead_in))
+            lead_in = []
         elif kind not in ("-", "fragment"):
             if cell.cell_type == "markdown" and kind != "skip":
-                slides[-1].notes.append(str(prose(cell.source, name)))
+                notes = lead_in if lead_in or cell.source.startswith("#") else slides[-1].notes
+                notes.append(str(prose(cell.source, name)))
             continue
         slides[-1].blocks += blocks(cell, name)
     return slides

@@ -120,11 +120,13 @@ def test_keys_turn_the_slide_after_a_drag(visit):
 
 def test_speaker_view_shows_the_notes(visit):
     page = open_deck(visit, chapters()[0])
-    slide = next(slide for slide in each_slide(page) if slide.locator(".notes p").count())
-    words = slide.locator(".notes p").first.text_content()[:12]
+    slide = next(slide for slide in each_slide(page) if slide.locator(".notes math").count())
+    title = slide.locator(".sheet > h2").inner_text()
     with page.expect_popup() as popup:
         page.keyboard.press("s")
-    expect(popup.value.locator(".speaker-controls-notes")).to_contain_text(words, timeout=60_000)
+    mirrored = popup.value.frame_locator("#current-slide iframe").locator(".present .sheet > h2")
+    expect(mirrored).to_have_text(title, timeout=60_000)
+    expect(popup.value.locator(".speaker-controls-notes math").first).to_be_visible()
 
 
 def test_cells_are_sorted_into_slides_and_notes():
@@ -138,10 +140,13 @@ def test_cells_are_sorted_into_slides_and_notes():
         cell("Joined", "-"),
         cell("Skipped", "skip"),
         cell("Answer", "notes", tags=["solution"]),
+        cell("## Next section", "notes"),
+        cell("Last", "slide"),
     ]
-    first, second = slides.split("chapter", new_notebook(cells=notebook))
+    first, second, third = slides.split("chapter", new_notebook(cells=notebook))
     shown = "".join(second.blocks)
     assert (first.title, second.title) == ("Title", "a &lt; <em>c</em>")
     assert r"\(a&lt;b\)" in shown and '"../reference/errata.html#x"' in shown and "Joined" in shown
     assert not any(word in shown for word in ["Dropped", "Spoken", "Skipped", "Answer"])
     assert second.notes == ["<p>Spoken</p>\n"]
+    assert third.notes == ["<h2>Next section</h2>\n"]

@@ -18,7 +18,6 @@ async function start() {
     center: false,
     controls: false,
     hash: true,
-    hashOneBasedIndex: true,
     transition: "none",
     scrollActivationWidth: null,
     plugins: [RevealNotes],
@@ -61,6 +60,11 @@ function arrange(body) {
   const layouts = ["stack", "beside", "row"];
   const areas = layouts.map(areaIn);
   areaIn(layouts[areas.indexOf(Math.max(...areas))]);
+  // A wide picture gives back the height that it cannot use, so that its text stays close.
+  for (const img of body.querySelectorAll(".stack > .figure > img")) {
+    const height = (img.clientWidth * img.naturalHeight) / img.naturalWidth;
+    img.parentElement.style.maxHeight = `${Math.max(height, 200)}px`;
+  }
 }
 
 function box([className, members]) {
