@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 Mode: TypeAlias = Literal["ignore", "background", "wrap"]
+Shape: TypeAlias = tuple[int, ...]
 Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
 
 MODES = ("ignore", "background", "wrap")

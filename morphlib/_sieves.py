@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from morphlib._borders import DILATE, ERODE, apply, has_origin, reach
-from morphlib._checks import Array, Mode
+from morphlib._checks import Array, Mode, Shape
+from morphlib._kernels.flat import chain_words
+from morphlib._kernels.plan import step
 from morphlib.footprints import from_offsets, offsets
 
 
@@ -31,7 +33,7 @@ class Probe:
             self.footprint[tuple((inner + self.reach).T)].all() for inner in shortened
         )
 
-    def stride(self, shape: tuple[int, ...]) -> int:
+    def stride(self, shape: Shape) -> int:
         """How many steps to take at once, so that the margin stays smaller than the image."""
         if not self.scales:
             return 1
@@ -39,11 +41,15 @@ class Probe:
             return max(shape)  # a box is clipped to the image anyway
         return max(1, min(n // max(2 * r, 1) for n, r in zip(shape, self.reach, strict=True)))
 
-    def repeat(self, image: Array, dilate: bool, times: int) -> Array:
-        stride = self.stride(image.shape)
+    def repeat(self, image: Array, dilate: bool, times: int, packed: Shape | None = None) -> Array:
+        """Erode or dilate `times` times. Under "ignore", `image` may be a `packed` set's words."""
+        stride = self.stride(packed or image.shape)
         while times > 0:
-            before = image
-            image = apply(image, self.footprint, [dilate], self.mode, min(times, stride))
+            before, size = image, min(times, stride)
+            if packed:
+                image = chain_words(image, packed, (step(dilate, self.footprint, size),))
+            else:
+                image = apply(image, self.footprint, [dilate], self.mode, size)
             times -= stride
             if times > 0 and has_origin(self.footprint) and np.array_equal(image, before):
                 break

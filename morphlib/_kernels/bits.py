@@ -69,6 +69,20 @@ def _unpack(words: Array, width: int, pixels: Array) -> None:
                     pixels[start + k] = (words[row, j] >> np.uint64(k)) & np.uint64(1)
 
 
+@intrinsic
+def _ones(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctpop(*args)
+
+
+@jit
+def count(upper: Array, lower: Array) -> int:
+    """The number of pixels in which two packed sets differ."""
+    upper, lower, total = upper.ravel(), lower.ravel(), 0
+    for i in range(upper.size):
+        total += _ones(upper[i] ^ lower[i])
+    return total
+
+
 def pack(image: Array) -> Array:
     """The words of a bool image, one row of words for each row of pixels."""
     width = image.shape[-1]

@@ -88,6 +88,20 @@ def _extreme(dilate: bool) -> Any:
 _minimum, _maximum = _extreme(False), _extreme(True)
 
 
+@intrinsic
+def _copy(_: Any, target: Any, to: Any, source: Any, start: Any, count: Any) -> Any:
+    """``target.flat[to:][:count] = source.flat[start:][:count]``, without making the slices."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        ends = [
+            builder.gep(context.make_array(kind)(context, builder, args[k]).data, [args[k + 1]])
+            for k, kind in [(0, target), (2, source)]
+        ]
+        cgutils.raw_memcpy(builder, ends[0], ends[1], args[4], target.dtype.bitwidth // 8)
+
+    return types.void(target, types.int64, source, types.int64, types.int64), build
+
+
 @jit
 def _run(
     source: Array,
@@ -110,7 +124,8 @@ def _run(
 
     # Two buffers in one line. A pass may read a block beyond its end, and discards what it finds.
     length = ((strip + halo) * stride // lanes + 3) * lanes
-    line = np.empty(2 * length, source.dtype)
+    line = np.empty(2 * length + lanes, source.dtype)
+    line = line[(64 - np.int64(line.ctypes.data) % 64) // source.itemsize :]  # on a cache line
     addresses = np.empty(len(taps), np.int64)
     for k in range(len(taps)):
         addresses[k] = taps[k, 0] * length * per_element + taps[k, 1]
@@ -123,21 +138,19 @@ def _run(
             fill = neutral[2] if last else neutral[steps[s, 0]]
             z, y = divmod(first, plane)
             for r in range(rows):
-                start, kept, row = np.uint64(base + r * stride), 0, np.uint64(z * height + y)
+                start, kept, row = base + r * stride, 0, z * height + y
                 if y < height and 0 <= first + r < total:
                     kept = width
                     if s == 0:
-                        for x in range(np.uint64(width)):
-                            line[start + x] = source[row, x]
+                        _copy(line, start, source, row * width, width)
                     if tail is not None:
-                        end = start + np.uint64(width - 1)
+                        end = np.uint64(start + width - 1)
                         line[end] = (line[end] & tail) | (fill & ~tail)
                     if last:
-                        for x in range(np.uint64(width)):
-                            out[row, x] = line[start + x]
+                        _copy(out, row * width, line, start, width)
                 if not last:
-                    for x in range(np.uint64(kept), np.uint64(stride)):
-                        line[start + x] = fill
+                    for x in range(np.uint64(start + kept), np.uint64(start + stride)):
+                        line[x] = fill
                 z, y = (z + 1, 0) if y + 1 == plane else (z, y + 1)
             if last:
                 break

@@ -62,12 +62,12 @@ def _factors(item: Step, shape: tuple[int, ...]) -> list[Array]:
     """
     mask = np.unpackbits(np.frombuffer(item.bits, np.uint8), count=np.prod(item.shape))
     mask = mask.view(bool).reshape((1,) * (3 - len(item.shape)) + item.shape)
-    origin, count = np.array(mask.shape) // 2, np.count_nonzero(mask)
+    origin, count = np.array(mask.shape) // 2, int(np.count_nonzero(mask))
     edges = np.argwhere(np.diff(mask, prepend=False, append=False)) - origin
     runs = np.stack([edges[::2], edges[1::2] - (0, 0, 1)])
     if item.dilate:
         runs = -runs[::-1]
-    low, high = runs[0].min(axis=0), runs[1].max(axis=0)
+    low, high = np.min(runs[0], axis=0), np.max(runs[1], axis=0)
     if count == np.prod(high - low + 1):
         # An offset as long as the image reads nothing, so longer ones need no more room.
         low, high = (np.clip(end * item.size, np.negative(shape), shape) for end in (low, high))
@@ -131,6 +131,8 @@ def plan(steps: tuple[Step, ...], shape: tuple[int, int, int], per_element: int)
     ]
     _, row_gap, column_gap = np.abs(ends).max(axis=0).tolist()
     stride, plane = -(-(shape[2] + column_gap) // per_element), shape[1] + row_gap
+    if per_element == 1 and stride > 512:
+        stride += -stride % 64  # taps straight above or below then load whole cache lines
     row = stride * per_element
 
     writer, table, result = _Writer(), [], []
@@ -139,7 +141,7 @@ def plan(steps: tuple[Step, ...], shape: tuple[int, int, int], per_element: int)
         back, ahead = -sum(line.min() for line in lines), sum(line.max() for line in lines)
         above, below = max(0, -(-back // row)), max(0, -(-ahead // row))
         lines = [line - line.min() for line in lines if np.ptp(line)] or [np.zeros((2, 1), int)]
-        lines[0] += above * row - back  # so that the result starts on a whole row
+        lines[-1] += above * row - back  # so that the result starts on a whole row
         first, writer.lost = len(writer.passes), 0
         for line in lines:
             writer.erode(*line)

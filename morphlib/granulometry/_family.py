@@ -122,6 +122,15 @@ def wanted(image: Array, sizes: list[int] | None) -> Iterator[tuple[bool, Array,
             yield dual, side, outside, stop
 
 
+def volumes(image: Array, family: Granulometry, sizes: list[int] | None) -> dict[int, float]:
+    """The volume of each band that is wanted, by signed size. Empty ones may be left out."""
+    return {
+        signed(size, dual): value
+        for dual, side, outside, stop in wanted(image, sizes)
+        for size, value in family._volumes(side, outside, stop).items()
+    }
+
+
 def span(found: Iterable[int]) -> list[int]:
     """Every size from the least to the greatest that was found, zero included."""
     sizes = [0, *found]

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from morphlib._checks import Array, as_finite
+from morphlib._chunked import is_chunked
 from morphlib._kernels.volume import volume_dtype
-from morphlib.granulometry._family import Granulometry, as_sizes, checked, signed, span, wanted
+from morphlib.granulometry._chunks import chunked_volumes
+from morphlib.granulometry._family import Granulometry, as_sizes, checked, span, volumes
+from morphlib.granulometry._structural import Structural
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,7 +98,8 @@ def pattern_spectrum(
     ----------
     image : array_like
         Bool, integer or float, in 1 to 3 dimensions. :math:`|X|` is the sum of the values, so a
-        mask of 0 and 255 gives 255 times the area.
+        mask of 0 and 255 gives 255 times the area. With a `Structural` family, a Dask array is
+        measured chunk by chunk.
     family : Granulometry
         The sieves.
     sizes : iterable of int, optional
@@ -115,14 +119,14 @@ def pattern_spectrum(
     >>> spectrum.sizes, spectrum.values
     (array([-2, -1,  0,  1]), array([4, 1, 1, 3]))
     """
-    image, sizes = checked(as_finite(image), family), as_sizes(sizes)
-    found = {
-        signed(size, dual): value
-        for dual, side, outside, stop in wanted(image, sizes)
-        for size, value in family._volumes(side, outside, stop).items()
-        if value
-    }
-    sizes = sizes or span(found)
+    sizes = as_sizes(sizes)
+    if is_chunked(image) and isinstance(family, Structural):
+        image = cast(Array, image)
+        found = chunked_volumes(image, family, sizes)
+    else:
+        image = checked(as_finite(image), family)
+        found = volumes(image, family, sizes)
+    sizes = sizes or span(size for size, value in found.items() if value)
     values: Array = np.array([found.get(size, 0) for size in sizes], volume_dtype(image))
     unit = "voxels" if image.ndim == 3 else "pixels"
     return PatternSpectrum(

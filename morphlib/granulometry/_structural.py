@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morphlib._borders import DILATE, ERODE, has_origin
-from morphlib._checks import MODES, Array, Mode, as_footprint, check_choice
+from morphlib._checks import MODES, Array, Mode, Shape, as_footprint, as_integer, check_choice
+from morphlib._chunked import is_chunked, map_chunks, stand_in
+from morphlib._kernels.bits import count, pack
 from morphlib._sieves import Probe
 from morphlib.granulometry._family import Band, Granulometry, between
 
@@ -58,6 +60,26 @@ class Structural(Granulometry):
         shapes = ", ".join("×".join(map(str, b.shape)) for b in self.footprints)
         return f"Structural({shapes}, mode={self.mode!r})"
 
+    def opening(self, image: ArrayLike, size: int) -> Array:
+        """As `Granulometry.opening`. A Dask array gives a lazy Dask array."""
+        if not is_chunked(image):
+            return super().opening(image, size)
+        block = functools.partial(self.opening, size=size)
+        return map_chunks(block, [image], self._halo(image, size), self.mode)
+
+    def closing(self, image: ArrayLike, size: int) -> Array:
+        """As `Granulometry.closing`. A Dask array gives a lazy Dask array."""
+        if not is_chunked(image):
+            return super().closing(image, size)
+        block = functools.partial(self.closing, size=size)
+        return map_chunks(block, [image], self._halo(image, size), self.mode)
+
+    def _halo(self, image: Any, size: int) -> list[int]:
+        """How far an opening of this size can see, along each axis."""
+        self._check(stand_in(image))
+        reach = np.max([probe.reach for probe in self._probes], axis=0).tolist()
+        return [2 * as_integer(size, "size") * r for r in reach]
+
     def _check(self, image: Array) -> Array:
         as_footprint(self.footprints[0], image)
         return image
@@ -68,27 +90,38 @@ class Structural(Granulometry):
     def _bands(self, image: Array, outside: Any, stop: int | None) -> Iterator[Band]:
         if self.mode == "background":
             return between(image, self._on_plane(image, outside, stop), stop)
-        if stop is None and not all(has_origin(probe.footprint) for probe in self._probes):
+        return between(image, self._on_window(image, stop), stop)
+
+    def _volumes(self, image: Array, outside: Any, stop: int | None) -> dict[int, float]:
+        if image.dtype != bool or self.mode != "ignore":
+            return super()._volumes(image, outside, stop)
+        words = pack(image)  # packing would cost more than sieving, if done for each size
+        bands = between(words, self._on_window(words, stop, image.shape), stop)
+        return {s: count(upper, lower) for s, upper, lower in bands}
+
+    def _on_window(
+        self, image: Array, stop: int | None, packed: Shape | None = None
+    ) -> Iterator[Array]:
+        """The openings of sizes 1, 2, ..., each from the erosions that the last one made."""
+        settles = all(has_origin(probe.footprint) for probe in self._probes)
+        if stop is None and not settles:
             raise ValueError(
                 "with mode='ignore', the erosions by a footprint without its origin need not "
                 "settle; give the sizes, or use a footprint that contains its origin"
             )
-        return between(image, self._on_window(image), stop)
-
-    def _on_window(self, image: Array) -> Iterator[Array]:
-        """The openings of sizes 1, 2, ..., each from the erosions that the last one made."""
         eroded = [image] * len(self._probes)
         for size in itertools.count(1):
-            settled = True
-            for k, probe in enumerate(self._probes):
-                before, eroded[k] = eroded[k], probe.repeat(eroded[k], ERODE, 1)
-                settled = (
-                    settled and has_origin(probe.footprint) and np.array_equal(before, eroded[k])
-                )
-            if settled:  # an empty band is no reason to stop, but an unchanged erosion is
+            before = eroded
+            eroded = [
+                p.repeat(e, ERODE, 1, packed) for p, e in zip(self._probes, before, strict=True)
+            ]
+            # An empty band is no reason to stop, but an unchanged erosion is. Look now and then.
+            if settles and size % 8 == 0 and all(map(np.array_equal, before, eroded)):
                 return
-            pairs = zip(self._probes, eroded, strict=True)
-            yield functools.reduce(np.maximum, (p.repeat(e, DILATE, size) for p, e in pairs))
+            opened = (
+                p.repeat(e, DILATE, size, packed) for p, e in zip(self._probes, eroded, strict=True)
+            )
+            yield functools.reduce(np.bitwise_or if packed else np.maximum, opened)
 
     def _on_plane(self, image: Array, outside: Any, stop: int | None) -> Iterator[Array]:
         """The openings of sizes 1, 2, ..., until they equal the last one that is wanted."""

@@ -9,6 +9,9 @@ of the same shape and dtype. The argument `mode` says what lies outside the wind
     Zeros. The whole operator acts on that plane, and the result is cropped.
 ``"wrap"``
     The image itself, as on a torus.
+
+A Dask array gives a lazy Dask array with exactly the same values. The two reconstructions are the
+exception: their reach has no bound, so they load the whole image.
 """
 
 from morphlib.operators._connected import (

@@ -1,5 +1,8 @@
 """Operators that keep or drop whole connected components."""
 
+from functools import partial
+from typing import Any, cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,6 +17,7 @@ from morphlib._checks import (
     as_set,
     check_same_shape,
 )
+from morphlib._chunked import is_chunked, map_chunks, stand_in
 from morphlib._kernels.tree import component_areas, component_tree, neighbourhood
 from morphlib._progress import progress
 from morphlib._sieves import negative
@@ -43,8 +47,12 @@ def area_opening(image: ArrayLike, min_area: int, *, connectivity: int = 1) -> A
     >>> area_opening([0, 7, 0, 3, 8, 0], 2)
     array([0, 0, 0, 3, 3, 0])
     """
+    min_area = as_integer(min_area, "min_area")
+    if is_chunked(image):  # a large enough component shows it within min_area steps of any pixel
+        block = partial(area_opening, min_area=min_area, connectivity=connectivity)
+        return map_chunks(block, [image], [min_area] * np.ndim(image), "ignore")
     image = as_image(image)
-    min_area, connectivity = as_integer(min_area, "min_area"), as_connectivity(connectivity, image)
+    connectivity = as_connectivity(connectivity, image)
     if image.dtype != bool:
         return component_tree(image, connectivity).opening(min_area)
     labels, areas = component_areas(image, connectivity)
@@ -61,7 +69,8 @@ def area_closing(image: ArrayLike, min_area: int, *, connectivity: int = 1) -> A
     >>> area_closing([9, 2, 9, 6, 1, 9], 2)
     array([9, 9, 9, 6, 6, 9])
     """
-    return negative(area_opening(negative(as_image(image)), min_area, connectivity=connectivity))
+    flipped = negative(cast(Array, image) if is_chunked(image) else as_image(image))
+    return negative(area_opening(flipped, min_area, connectivity=connectivity))
 
 
 def _geodesic(
@@ -103,8 +112,17 @@ def conditional_dilation(
     >>> conditional_dilation([1, 0, 0, 0, 0, 0], [1, 1, 1, 1, 0, 1], size=2)
     array([1, 1, 1, 0, 0, 0])
     """
+    size = as_integer(size, "size")
+    if is_chunked(marker) or is_chunked(mask):
+        pair: list[Any] = [x if is_chunked(x) else np.asarray(x) for x in (marker, mask)]
+        check_same_shape(marker=pair[0], mask=pair[1])
+        halo = [
+            size * r for r in reach(_geodesic(stand_in(pair[0]), stand_in(pair[1]), footprint)[2])
+        ]
+        block = partial(conditional_dilation, footprint=footprint, size=size)
+        return map_chunks(block, pair, halo, "ignore")
     marker, mask, footprint = _geodesic(marker, mask, footprint)
-    for _ in progress(range(as_integer(size, "size")), "dilations", size):
+    for _ in progress(range(size), "dilations", size):
         before, marker = marker, np.minimum(apply(marker, footprint, [DILATE], "ignore"), mask)
         if np.array_equal(before, marker):
             break

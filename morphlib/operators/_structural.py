@@ -1,13 +1,15 @@
 """Operators that slide a footprint over the image."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from morphlib import _borders, _heights
-from morphlib._borders import DILATE, ERODE
+from morphlib._borders import DILATE, ERODE, reach
 from morphlib._checks import MODES, Array, Mode, as_footprint, as_image, as_integer, check_choice
+from morphlib._chunked import is_chunked, map_chunks, stand_in
 from morphlib._progress import progress
 from morphlib._sieves import Probe
 
@@ -20,6 +22,10 @@ def _apply(
     heights: ArrayLike | None,
 ) -> Array:
     check_choice(mode, "mode", MODES)
+    if is_chunked(image):
+        halo = [len(order) * r for r in reach(as_footprint(footprint, stand_in(image)))]
+        block = partial(_apply, footprint=footprint, order=order, mode=mode, heights=heights)
+        return map_chunks(block, [image], halo, mode)
     image = as_image(image)
     footprint = as_footprint(footprint, image)
     if heights is None:
@@ -166,9 +172,16 @@ def alternating_sequential_filter(
     """
     check_choice(mode, "mode", MODES)
     check_choice(first, "first", ("opening", "closing"))
+    size = as_integer(size, "size")
+    if is_chunked(image):
+        halo = [2 * size * (size + 1) * r for r in reach(as_footprint(footprint, stand_in(image)))]
+        block = partial(
+            alternating_sequential_filter, footprint=footprint, size=size, first=first, mode=mode
+        )
+        return map_chunks(block, [image], halo, mode)
     result = as_image(image).copy()
     probe = Probe(as_footprint(footprint, result), mode)
-    for s in progress(range(1, as_integer(size, "size") + 1), "sizes", size):
+    for s in progress(range(1, size + 1), "sizes", size):
         if first == "opening":
             result = probe.closing(probe.opening(result, s), s)
         else:

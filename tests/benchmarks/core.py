@@ -84,12 +84,13 @@ def cases():
         grey.copy,
     )
     volume = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(200,) * 3), 4) > 0
-    ball = footprints.disk(5, ndim=3)
+    # DIPlib's two steps are quicker than its Opening, and treat the border as we do.
+    ball, element = footprints.disk(5, ndim=3), diplib.SE(10.01, "elliptic")
     yield Case(
         "bool opening, 200³, ball 5",
         partial(operators.opening, volume, ball),
         "DIPlib",
-        partial(diplib.Opening, volume, diplib.SE(diplib.Image(ball))),
+        lambda: diplib.Dilation(diplib.Erosion(volume, element), element),
         5,
         partial(morphology.opening, volume, ball, mode="ignore"),
         volume.copy,
