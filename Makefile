@@ -20,9 +20,11 @@ chapter: env
 	$(RUN) tools.book $(CHAPTER)
 	$(RUN) pytest -n 2 tests/test_notebooks.py tests/browser/test_site.py tests/browser/test_decks.py -k "$(CHAPTER)"
 
-# In a container the user is often root, whom Jupyter would refuse.
+# In a container the user is often root, whom Jupyter would refuse. An upload arrives as one
+# message, and by default the server drops those over 10 MB.
 lab: env
-	$(RUN) jupyterlab --allow-root chapters
+	$(RUN) jupyterlab --allow-root chapters \
+		--ServerApp.tornado_settings="{'websocket_max_message_size': 1073741824}"
 
 pdf: book
 	$(RUN) tools.pdf

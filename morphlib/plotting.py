@@ -37,7 +37,7 @@ __all__ = ["difference", "plot_spectrum", "show", "show_footprints", "table", "u
 
 _CYCLE = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000", "#F0E442"]
 # In the order of truth + 2 * estimate.
-_OUTCOMES = ("neither", "missed", "extra", "both")
+_OUTCOMES = ("neither", "lost", "added", "both")
 _COLOURS = np.array([(24, 24, 25), (230, 110, 0), (86, 180, 233), (245, 245, 244)], np.uint8)
 _TINY = 32  # pixels along the longer side, up to which a grid is drawn
 
@@ -318,7 +318,7 @@ def show_footprints(footprints: Mapping[str, ArrayLike]) -> Figure:
 def difference(truth: ArrayLike, estimate: ArrayLike) -> Array:
     """Compare two sets as an RGB image, to which `show` adds a legend.
 
-    A pixel is white if it is in both, orange if the estimate missed it, blue if it is extra, and
+    A pixel is white if it is in both, orange if the estimate lost it, blue if it added it, and
     black if it is in neither.
 
     Examples

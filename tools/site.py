@@ -1,6 +1,7 @@
 """Build the site: Jupyter Book runs on a prepared copy of chapters/."""
 
 import copy
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from tools import api
 from tools.layout import ASSETS, BUILD, CHAPTERS, ROOT, SITE, title
 
 SOURCE = BUILD / "source"
+OWN_FOLD = re.compile(r"\A(<details><summary>Solution</summary>|# Solution)\s*|\s*</details>\Z")
 LINKS = """\
 <p class="chapter-links">
 <a href="slides/{name}.html">Lecture slides</a>
@@ -58,10 +60,10 @@ def prepare(name: str, notebook: NotebookNode) -> NotebookNode:
     for solution, run in groupby(rest, lambda cell: "solution" in cell.metadata.get("tags", [])):
         cells = list(run)
         if solution:
-            cells.insert(
-                0, new_markdown_cell('<details class="solution"><summary>Solution</summary>')
-            )
-            cells.append(new_markdown_cell("</details>"))
+            for cell in cells:  # in JupyterLab each cell has a fold or a label of its own
+                cell.source = OWN_FOLD.sub("", cell.source)
+            opening = new_markdown_cell('<details class="solution"><summary>Solution</summary>')
+            cells = [opening, *cells, new_markdown_cell("</details>")]
         notebook.cells += cells
     for cell in notebook.cells:
         if "alt" in cell.metadata:
