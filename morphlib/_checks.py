@@ -1,6 +1,7 @@
 """Argument checks. Each returns the value in the one form that the rest of the library expects."""
 
 import numbers
+import warnings
 from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias
 
@@ -135,6 +136,16 @@ def as_connectivity(value: object, image: Array) -> int:
             f"{value}; in 2-D, 1 means 4 neighbours and 2 means 8"
         )
     return connectivity
+
+
+def warn_if_colour(image: Array) -> None:
+    """For functions that have no footprint to tell them how many dimensions to expect."""
+    if image.dtype == np.uint8 and image.shape[2:] in ((3,), (4,)) and min(image.shape[:2]) > 32:
+        warnings.warn(
+            f"the image, of shape {image.shape}, is taken as a volume; if it is a colour picture, "
+            "convert it to grey first",
+            stacklevel=3,
+        )
 
 
 def check_choice(value: object, name: str, choices: Sequence[str]) -> None:

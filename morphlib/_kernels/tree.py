@@ -15,23 +15,26 @@ def _grow(order: Array, neighbours: Array, parent: Array, area: Array) -> None:
     `link` is a union-find forest with the smaller tree hung under the larger, and `newest` gives
     the pixel that was last added to each of its trees.
     """
-    link = np.full_like(parent, -1)
-    newest = np.empty_like(parent)
+    link, newest = np.zeros_like(parent), np.empty_like(parent)
+    seen = np.empty(len(neighbours), parent.dtype)
     for p in order:
-        link[p] = parent[p] = newest[p] = root = p
-        total = 1
+        # Whether a neighbour has been added is a coin toss, so list them without branching.
+        count = 0
         for offset in neighbours:
-            q = p + offset
-            if link[q] < 0:
-                continue
+            seen[np.uint64(count)] = q = link[np.uint64(p + offset)]
+            count += q != 0
+        link[p] = parent[p] = root = p
+        total = 1
+        for k in range(count):
+            q = link[seen[k]]
             while link[q] != q:
                 link[q] = link[link[q]]
                 q = link[q]
+            link[seen[k]] = q
             if q != root:
                 child = newest[q]
                 parent[child] = p
-                if area[child] > total:
-                    root, q = q, root
+                root, q = (q, root) if area[child] > total else (root, q)
                 link[q] = root
                 total += area[child]
         newest[root], area[p] = p, total
@@ -42,7 +45,8 @@ def _climb(order: Array, parent: Array, area: Array, min_area: int) -> Array:
     """For each pixel, its nearest ancestor that is large enough. The root always is."""
     source = np.zeros_like(parent)
     for p in order[::-1]:
-        source[p] = p if area[p] >= min_area or parent[p] == p else source[parent[p]]
+        source[p] = p
+        source[p] = source[p if area[p] >= min_area else parent[p]]
     return source
 
 
@@ -67,14 +71,14 @@ def neighbourhood(ndim: int, connectivity: int) -> Array:
 
 def component_tree(image: Array, connectivity: int) -> Tree:
     frame = np.pad(image, 1)
-    index: Array = np.arange(frame.size, dtype=np.int32 if frame.size < 2**31 else np.int64)
+    index: Array = np.arange(frame.size, dtype=np.uint32 if frame.size < 2**32 else np.int64)
     pixels = index.reshape(frame.shape)[(slice(1, -1),) * image.ndim].copy()
     # The stable sort is a radix sort for small integers, and keeps equal pixels close in memory.
     order = pixels.ravel()[np.argsort(image, axis=None, kind="stable")[::-1]]
     around = np.argwhere(neighbourhood(image.ndim, connectivity))
-    neighbours = np.ravel_multi_index(tuple(around.T), frame.shape) - pixels.flat[0]
+    neighbours = np.ravel_multi_index(tuple(around.T), frame.shape) - int(pixels.flat[0])
     parent, area = index, np.zeros_like(index)
-    _grow(order, neighbours[neighbours != 0].astype(index.dtype), parent, area)
+    _grow(order, neighbours[neighbours != 0], parent, area)
     return Tree(frame.ravel(), order, parent, area, pixels)
 
 

@@ -48,7 +48,7 @@ class Area(Granulometry):
 
     def _check(self, image: Array) -> Array:
         as_connectivity(self.connectivity, image)
-        return image
+        return super()._check(image)
 
     def _limit(self, size: int, previous: float) -> float:
         limit = as_real(self.alpha(size), f"alpha({size})", 0)

@@ -27,6 +27,7 @@ class Discs(Granulometry):
     ----------
     max_radius : int, optional
         Use no larger disc. The sieve then stops there: the bands from this size on are empty.
+        Choose it above the largest object, which may otherwise shed its rim into smaller sizes.
         By default every disc that fits is used, even for one opening. In a grey image, discs
         about as large as the image fit above its darkest pixel, which takes many
         seconds at 512×512 and grows with the fourth power of the side.

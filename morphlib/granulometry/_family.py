@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphlib._checks import Array, as_image, as_integer
+from morphlib._checks import Array, as_image, as_integer, warn_if_colour
 from morphlib._kernels.volume import volume, volume_dtype
 from morphlib._progress import progress
 from morphlib._sieves import negative
@@ -70,6 +70,7 @@ class Granulometry(ABC):
 
     def _check(self, image: Array) -> Array:
         """Refuse an image that does not suit the family."""
+        warn_if_colour(image)
         return image
 
     @abstractmethod

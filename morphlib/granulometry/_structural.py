@@ -35,6 +35,9 @@ class Structural(Granulometry):
 
     Notes
     -----
+    Under ``"ignore"`` each of the :math:`s` steps stays in the window. Near the edge, a slanted or
+    hollow footprint can therefore give another result than one opening by :math:`sB`.
+
     Under ``"background"`` the erosions of the unbounded background never settle. A spectrum of
     "every size" then ends where :math:`s` reaches the window's longest side, or :math:`sB` is four
     times as wide. That is far enough for squares, crosses and octagons.
@@ -49,6 +52,11 @@ class Structural(Granulometry):
         check_choice(mode, "mode", MODES)
         if not footprints:
             raise ValueError("Structural needs at least one footprint")
+        for b in footprints:
+            if isinstance(b, str):
+                raise TypeError(f"footprints must be masks; give the mode by keyword, mode={b!r}")
+            if isinstance(b, list | tuple) and any(getattr(part, "ndim", 0) > 1 for part in b):
+                raise TypeError("give several footprints one by one: Structural(*footprints)")
         self.footprints = tuple(as_footprint(b).copy() for b in footprints)
         if len({b.ndim for b in self.footprints}) > 1:
             shapes = [b.shape for b in self.footprints]

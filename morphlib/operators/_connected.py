@@ -16,6 +16,7 @@ from morphlib._checks import (
     as_integer,
     as_set,
     check_same_shape,
+    warn_if_colour,
 )
 from morphlib._chunked import is_chunked, map_chunks, stand_in
 from morphlib._kernels.tree import component_areas, component_tree, neighbourhood
@@ -53,6 +54,7 @@ def area_opening(image: ArrayLike, min_area: int, *, connectivity: int = 1) -> A
         return map_chunks(block, [image], [min_area] * np.ndim(image), "ignore")
     image = as_image(image)
     connectivity = as_connectivity(connectivity, image)
+    warn_if_colour(image)
     if image.dtype != bool:
         return component_tree(image, connectivity).opening(min_area)
     labels, areas = component_areas(image, connectivity)

@@ -94,11 +94,19 @@ def test_an_enormous_size_is_no_problem(mode):
         assert not family.opening(image, 10**12).any()
 
 
+@pytest.mark.parametrize("family", [Pyramid(), Area(float), Discs()], ids=repr)
+def test_a_colour_picture_is_not_silently_a_volume(family):
+    with pytest.warns(UserWarning, match="colour"):
+        family.opening(np.zeros((40, 50, 3), np.uint8), 1)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: Structural(), "at least one footprint"),
         (lambda: Structural([1], [[1]]), "equally many dimensions"),
+        (lambda: Structural([fp.square(3), fp.diamond(1)]), "one by one"),
+        (lambda: Structural([1], "wrap"), "by keyword"),
         (lambda: Structural([1], mode="edge"), "mode must be one of"),
         (lambda: Structural([1]).opening([[1]], 1), "footprint is 1-D"),
         (lambda: Structural([1, 1], mode="background").closing([1], 10**12), "too large"),
