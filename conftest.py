@@ -11,6 +11,9 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ.pop("MPLBACKEND", None)
 os.environ.pop("MORPHLIB_STATIC", None)
 
+# The search for doctests would import these, and with them the libraries of the bench extra.
+collect_ignore = ["tests/benchmarks"]
+
 
 def pytest_configure():
     import matplotlib  # after the thread counts are set, since it loads NumPy
