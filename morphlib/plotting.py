@@ -357,6 +357,7 @@ def plot_spectrum(spectrum: Any, ax: Axes | None = None, *, label: str | None = 
     ax.bar(sizes, spectrum.values, 0.85 if sizes.size < 80 else 1, label=label)
     if len(ax.containers) > 1:
         plt.setp(ax.patches, alpha=0.6)
+    ax.ticklabel_format(axis="y", scilimits=(-3, 5), useMathText=True)
     ax.axhline(0, color="0.2", linewidth=0.8)
     two_sided = bool((sizes < 0).any())
     if two_sided:

@@ -76,7 +76,7 @@ def component_tree(image: Array, connectivity: int) -> Tree:
     # The stable sort is a radix sort for small integers, and keeps equal pixels close in memory.
     order = pixels.ravel()[np.argsort(image, axis=None, kind="stable")[::-1]]
     around = np.argwhere(neighbourhood(image.ndim, connectivity))
-    neighbours = np.ravel_multi_index(tuple(around.T), frame.shape) - int(pixels.flat[0])
+    neighbours = np.ravel_multi_index(tuple(around.T), frame.shape) - pixels.item(0)
     parent, area = index, np.zeros_like(index)
     _grow(order, neighbours[neighbours != 0], parent, area)
     return Tree(frame.ravel(), order, parent, area, pixels)
