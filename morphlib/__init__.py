@@ -14,6 +14,7 @@ __all__ = [
     "granulometry",
     "io",
     "metrics",
+    "multiframe",
     "noise",
     "operators",
     "plotting",

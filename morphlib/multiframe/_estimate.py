@@ -1,0 +1,220 @@
+"""What the frames say about the image and the noise."""
+
+import functools
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morphlib._checks import Array, as_footprint, as_real, as_set, check_choice, check_same_shape
+from morphlib._progress import progress
+from morphlib.operators import opening
+
+Noise: TypeAlias = Literal["union", "intersection"]
+
+
+def oriented(image: Array, noise: Noise) -> Array:
+    """The set to which the noise adds pixels: the image or its complement. Its own inverse."""
+    check_choice(noise, "noise", ("union", "intersection"))
+    return image if noise == "union" else ~image
+
+
+def as_footprints(footprints: Sequence[ArrayLike], image: Array) -> list[Array]:
+    if not footprints:
+        raise TypeError("give at least one footprint, such as footprints.octagon()")
+    return [as_footprint(footprint, image) for footprint in footprints]
+
+
+def open_part(image: Array, footprints: Sequence[Array]) -> Array:
+    """The union of the footprints that fit in a set, or in each level set of a grey image."""
+    return functools.reduce(np.maximum, (opening(image, b, mode="background") for b in footprints))
+
+
+def _sets(images: Iterable[ArrayLike], name: str, noise: Noise) -> Iterator[Array]:
+    if not np.iterable(images):
+        raise TypeError(f"{name} must be a stack or an iterable of binary images, got {images!r}")
+    index = -1
+    for index, image in enumerate(progress(images, name)):
+        yield oriented(as_set(image, f"{name}[{index}]"), noise)
+    if index < 0:
+        raise ValueError(f"{name} is empty; give at least one image")
+
+
+def _summarise(frames: Iterable[ArrayLike], noise: Noise) -> tuple[Array, int, int]:
+    """The intersection of the oriented frames, their number and their total area."""
+    remaining = _sets(frames, "frames", noise)
+    common = next(remaining).copy()
+    count, area = 1, int(np.count_nonzero(common))
+    for frame in remaining:
+        check_same_shape(**{"frames[0]": common, f"frames[{count}]": frame})
+        common &= frame
+        count, area = count + 1, area + int(np.count_nonzero(frame))
+    return common, count, area
+
+
+def _tally(frames: Iterable[ArrayLike], image: ArrayLike, noise: Noise) -> tuple[int, int, int]:
+    """Pixels that noise hit and spared over all frames, and pixels that it cannot explain."""
+    image = oriented(as_set(image), noise)
+    common, count, area = _summarise(frames, noise)
+    check_same_shape(**{"image": image, "each frame": common})
+    return area - count * int(image.sum()), count * image.size - area, int((image > common).sum())
+
+
+def sufficient_statistic(frames: Iterable[ArrayLike], *, noise: Noise = "union") -> Array:
+    r"""All that the frames say about the image: :math:`\bigcap_i Y_i`, by Lemma 1.
+
+    Parameters
+    ----------
+    frames : array_like or iterable of array_like
+        Binary images of one shape: a stack along the first axis, a list or a generator. One
+        frame is ``[frame]``.
+    noise : {"union", "intersection"}
+        Whether noise sets pixels or clears them. If it clears them, the result is the union.
+
+    Returns
+    -------
+    ndarray of bool
+
+    Examples
+    --------
+    >>> sufficient_statistic([[1, 1, 0, 1], [1, 1, 1, 0]]).astype(int)
+    array([1, 1, 0, 0])
+    """
+    return oriented(_summarise(frames, noise)[0], noise)
+
+
+def map_estimate(
+    frames: Iterable[ArrayLike], *footprints: ArrayLike, noise: Noise = "union"
+) -> Array:
+    r"""The most probable image, given the frames, by Theorems 1, 2, 4 and 5.
+
+    .. math:: \hat X = \bigcup_k \gamma_{B_k} \Big( \bigcap_i Y_i \Big)
+
+    It is the only maximum of the posterior for every rate below 1, so the rate need not be known.
+
+    Parameters
+    ----------
+    frames : array_like or iterable of array_like
+        As for `sufficient_statistic`.
+    *footprints : array_like
+        The clean image is a union of copies of these, each wholly inside the window.
+    noise : {"union", "intersection"}
+        For intersection noise the clean *background* is such a union, and the estimate is the
+        complement of the estimate from the frames' complements. Away from the border, that is
+        the intersection of the closings of :math:`\bigcup_i Y_i` by the reflected footprints.
+
+    Returns
+    -------
+    ndarray of bool
+
+    Examples
+    --------
+    >>> frames = [[1, 1, 1, 1, 0, 1, 1], [1, 1, 1, 0, 1, 1, 1]]
+    >>> map_estimate(frames, [1, 1, 1]).astype(int)
+    array([1, 1, 1, 0, 0, 0, 0])
+    """
+    common = _summarise(frames, noise)[0]
+    if footprints and as_footprint(footprints[0]).ndim == common.ndim + 1:
+        raise ValueError(
+            f"each frame has shape {common.shape}, one dimension fewer than the footprint; pass "
+            "a single frame as [frame], and several footprints as separate arguments"
+        )
+    return oriented(open_part(common, as_footprints(footprints, common)), noise)
+
+
+def log_likelihood(
+    frames: Iterable[ArrayLike], image: ArrayLike, rate: float, *, noise: Noise = "union"
+) -> float:
+    r"""The natural logarithm of the chance of the frames, if `image` is the clean image.
+
+    .. math:: \Pr(Y_1, \dots, Y_M \mid X) = \prod_i r^{|Y_i| - |X|} (1 - r)^{|W| - |Y_i|}
+
+    Parameters
+    ----------
+    frames, noise
+        As for `sufficient_statistic`.
+    image : array_like
+        The binary image :math:`X`.
+    rate : float
+        The chance :math:`r` that noise hits a pixel of a frame.
+
+    Returns
+    -------
+    float
+        ``-inf`` if the frames are impossible, as when one of them lacks a pixel of :math:`X`.
+
+    Examples
+    --------
+    >>> round(math.exp(log_likelihood([[1, 1, 0]], [1, 0, 0], 0.2)), 2)
+    0.16
+    """
+    rate = as_real(rate, "rate", 0, 1)
+    hit, spared, unexplained = _tally(frames, image, noise)
+    if unexplained or (hit and rate == 0) or (spared and rate == 1):
+        return -math.inf
+    return (hit and hit * math.log(rate)) + (spared and spared * math.log1p(-rate)) + 0.0
+
+
+def estimate_rate(
+    frames: Iterable[ArrayLike], image: ArrayLike, *, noise: Noise = "union"
+) -> float:
+    r"""The noise rate that maximises `log_likelihood`, from frames of a known test pattern.
+
+    It is the share of hits among the :math:`n = M (|W| - |X|)` pixels on which noise can show.
+    It is unbiased, with standard error :math:`\sqrt{r (1 - r) / n}`.
+
+    Parameters
+    ----------
+    frames, noise
+        As for `sufficient_statistic`. Frames that this kind of noise cannot explain are refused.
+    image : array_like
+        The clean test pattern :math:`X`.
+
+    Examples
+    --------
+    >>> estimate_rate([[1, 1, 0], [1, 0, 0]], [1, 0, 0])
+    0.25
+    """
+    hit, spared, unexplained = _tally(frames, image, noise)
+    if unexplained:
+        raise ValueError(
+            f"{noise} noise cannot turn image into these frames at {unexplained} of its pixels; "
+            "check the kind of noise, and that the frames are aligned"
+        )
+    if hit + spared == 0:
+        raise ValueError(f"image has no pixel that {noise} noise can change; use another pattern")
+    return hit / (hit + spared)
+
+
+def largest_footprint(
+    images: Iterable[ArrayLike], candidates: Iterable[ArrayLike], *, noise: Noise = "union"
+) -> Array:
+    """The candidate with the most pixels under which every clean image is open (section V).
+
+    Parameters
+    ----------
+    images : array_like or iterable of array_like
+        Clean binary images, of any sizes. One image is ``[image]``.
+    candidates : iterable of array_like
+        Footprints, in any order. Of two with equal areas, the earlier wins.
+    noise : {"union", "intersection"}
+        For intersection noise, the images' backgrounds must be open.
+
+    Returns
+    -------
+    ndarray of bool
+        If no candidate will do, `ValueError` is raised. A single pixel always does.
+
+    Examples
+    --------
+    >>> largest_footprint([[0, 1, 1, 0, 1, 1, 1]], [[1], [1, 1], [1, 1, 1]])
+    array([ True,  True])
+    """
+    kept = [as_footprint(b, name=f"candidates[{k}]") for k, b in enumerate(candidates)]
+    for image in _sets(images, "images", noise):
+        kept = [b for b in kept if np.array_equal(open_part(image, [b]), image)]
+    if not kept:
+        raise ValueError("candidates has no footprint that leaves every image open; add small ones")
+    return max(kept, key=lambda b: int(b.sum())).copy()
