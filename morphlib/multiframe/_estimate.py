@@ -154,7 +154,7 @@ def log_likelihood(
     hit, spared, unexplained = _tally(frames, image, noise)
     if unexplained or (hit and rate == 0) or (spared and rate == 1):
         return -math.inf
-    return (hit and hit * math.log(rate)) + (spared and spared * math.log1p(-rate)) + 0.0
+    return math.fsum(n * math.log(chance) for n, chance in [(hit, rate), (spared, 1 - rate)] if n)
 
 
 def estimate_rate(
@@ -189,7 +189,11 @@ def estimate_rate(
 
 
 def largest_footprint(
-    images: Iterable[ArrayLike], candidates: Iterable[ArrayLike], *, noise: Noise = "union"
+    images: Iterable[ArrayLike],
+    candidates: Iterable[ArrayLike],
+    *,
+    noise: Noise = "union",
+    tolerance: float = 0.0,
 ) -> Array:
     """The candidate with the most pixels under which every clean image is open (section V).
 
@@ -201,6 +205,9 @@ def largest_footprint(
         Footprints, in any order. Of two with equal areas, the earlier wins.
     noise : {"union", "intersection"}
         For intersection noise, the images' backgrounds must be open.
+    tolerance : float
+        The share of each image's area (or its background's) that the opening may remove. Real
+        images are seldom exactly open under more than one pixel; for them, try 0.01.
 
     Returns
     -------
@@ -212,9 +219,13 @@ def largest_footprint(
     >>> largest_footprint([[0, 1, 1, 0, 1, 1, 1]], [[1], [1, 1], [1, 1, 1]])
     array([ True,  True])
     """
+    tolerance = as_real(tolerance, "tolerance", 0, 1)
     kept = [as_footprint(b, name=f"candidates[{k}]") for k, b in enumerate(candidates)]
     for image in _sets(images, "images", noise):
-        kept = [b for b in kept if np.array_equal(open_part(image, [b]), image)]
+        kept = [b for b in kept if (image > open_part(image, [b])).sum() <= tolerance * image.sum()]
     if not kept:
-        raise ValueError("candidates has no footprint that leaves every image open; add small ones")
+        raise ValueError(
+            "candidates has no footprint that leaves every image open; add smaller ones, or "
+            "raise tolerance"
+        )
     return max(kept, key=lambda b: int(b.sum())).copy()

@@ -36,9 +36,9 @@ def sample_prior(
     footprint : array_like
         One footprint, which must fit in the window.
     sweeps : int
-        The length of the run, in proposals for each pixel. The 21-pixel octagon needs several
-        hundred, and larger footprints many more. To judge a length, compare runs from an empty
-        and a full start.
+        The length of the run, in proposals for each pixel. For the octagons of 21 and 69 pixels,
+        the coverage settles within a few tens. To judge a length, compare runs from an empty and
+        a full start. The cost of a proposal grows as the square of the footprint's area.
     initial : array_like, optional
         The chain starts from the opening of this set. It is empty by default.
     rng : int or numpy.random.Generator, optional

@@ -120,6 +120,9 @@ def test_largest_footprint():
     assert multiframe.largest_footprint([wide], squares).shape == (5, 5)
     assert multiframe.largest_footprint(iter([wide, narrow]), iter(squares)).shape == (3, 3)
     assert multiframe.largest_footprint([wide], squares, noise="intersection").shape == (2, 2)
+    wide[0, 0] = True  # one pixel in 37
+    assert multiframe.largest_footprint([wide], squares, tolerance=0.02).shape == (1, 1)
+    assert multiframe.largest_footprint([wide], squares, tolerance=0.03).shape == (5, 5)
     # A failure at one size does not rule out the larger ones.
     discs = [footprints.disk(r) for r in range(5)]
     assert multiframe.largest_footprint([discs[3]], discs).shape == (7, 7)
