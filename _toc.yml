@@ -5,6 +5,7 @@ parts:
     chapters:
       - file: chapters/01-foundations
       - file: chapters/03-granulometric-decomposition
+      - file: chapters/05-multiframe-map
   - caption: Reference
     chapters:
       - file: chapters/reference/conventions
