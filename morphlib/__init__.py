@@ -12,6 +12,7 @@ __all__ = [
     "explore",
     "footprints",
     "granulometry",
+    "holes",
     "io",
     "metrics",
     "multiframe",

@@ -5,7 +5,7 @@ import sys
 
 from tests.benchmarks.harness import measure
 
-SUITES = ["core"]
+SUITES = ["core", "holes"]
 HEADER = ["Work", "morphlib", "Peer", "Peer's time", "Ratio", "Target", "scikit-image", "Copy"]
 
 
