@@ -6,6 +6,7 @@ parts:
       - file: chapters/01-foundations
       - file: chapters/03-granulometric-decomposition
       - file: chapters/05-multiframe-map
+      - file: chapters/06-hole-spectrum
   - caption: Reference
     chapters:
       - file: chapters/reference/conventions
