@@ -1,0 +1,90 @@
+"""Take a set apart into bands, and put all or some of them together again."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morphlib._checks import Array, as_array, as_integer, as_set
+from morphlib.wiener._basis import Basis, BasisLike, as_basis
+
+
+def each_band(image: Array, basis: Basis) -> Iterator[Array]:
+    return (upper & ~lower for _, upper, lower in basis._bands(basis._check(image), 0, None))
+
+
+def as_mask(passed: Iterable[int], count: int) -> Array:
+    """For each of `count` bands, whether it is in the pass set."""
+    if not isinstance(passed, Iterable):
+        raise TypeError(f"passed must be a list of band numbers, such as [1, 2], got {passed!r}")
+    sizes = [as_integer(s, "each band in passed") for s in passed]
+    if max(sizes, default=0) >= count:
+        raise ValueError(f"passed has band {max(sizes)}, but the bands are 0 to {count - 1}")
+    return np.isin(np.arange(count), sizes)
+
+
+def opening_spectrum(image: ArrayLike, basis: BasisLike) -> Array:
+    r"""Split a set into one band for each entry of a basis (15).
+
+    .. math:: D_s(X) = \gamma_s(X) \setminus \gamma_{s+1}(X)
+
+    The last band is the whole of the last opening, so the bands partition :math:`X`.
+
+    Parameters
+    ----------
+    image : array_like
+        A binary image, with as many dimensions as the footprints.
+    basis : Basis or list
+        An ordered basis, or its entries.
+
+    Returns
+    -------
+    ndarray of bool
+        Of shape ``(len(basis), *image.shape)``.
+
+    Examples
+    --------
+    >>> opening_spectrum([1, 0, 1, 1, 0, 1, 1, 1, 1], [[1], [1, 1], [1, 1, 1]]).astype(int)
+    array([[1, 0, 0, 0, 0, 0, 0, 0, 0],
+           [0, 0, 1, 1, 0, 0, 0, 0, 0],
+           [0, 0, 0, 0, 0, 1, 1, 1, 1]])
+    """
+    image, basis = as_set(image), as_basis(basis)
+    return np.fromiter(each_band(image, basis), np.dtype((bool, image.shape)), len(basis))
+
+
+def reconstruct(bands: ArrayLike) -> Array:
+    r"""The inverse of `opening_spectrum`: the union :math:`\bigcup_s D_s` of a stack of bands (18).
+
+    Examples
+    --------
+    >>> reconstruct([[1, 0, 0, 0], [0, 0, 1, 1]]).astype(int)
+    array([1, 0, 1, 1])
+    """
+    bands = as_array(bands, "bands")
+    if bands.ndim < 2:
+        raise ValueError(f"bands must be a stack of images, got shape {bands.shape}")
+    image = np.zeros(bands.shape[1:], bool)
+    for band in bands:
+        image |= as_set(band, "each band")
+    return image
+
+
+def band_pass(image: ArrayLike, basis: BasisLike, passed: Iterable[int]) -> Array:
+    r"""Keep the bands of a set whose numbers, counted from 0, are in `passed` (29).
+
+    .. math:: \hat X = \bigcup_{s \in S} D_s(Y)
+
+    It holds one band at a time. `image` and `basis` are as for `opening_spectrum`.
+
+    Examples
+    --------
+    >>> band_pass([1, 0, 1, 1, 0, 1, 1, 1, 1], [[1], [1, 1], [1, 1, 1]], [1]).astype(int)
+    array([0, 0, 1, 1, 0, 0, 0, 0, 0])
+    """
+    image, basis = as_set(image), as_basis(basis)
+    result = np.zeros_like(image)
+    for keep, band in zip(as_mask(passed, len(basis)), each_band(image, basis), strict=True):
+        if keep:
+            result |= band
+    return result
