@@ -19,6 +19,8 @@ __all__ = [
     "noise",
     "operators",
     "plotting",
+    "recognition",
+    "wiener",
 ]
 
 
