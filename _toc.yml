@@ -7,6 +7,7 @@ parts:
       - file: chapters/03-granulometric-decomposition
       - file: chapters/05-multiframe-map
       - file: chapters/06-hole-spectrum
+      - file: chapters/07-opening-spectrum-wiener
   - caption: Reference
     chapters:
       - file: chapters/reference/conventions
