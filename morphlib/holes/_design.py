@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphlib._checks import Array, as_array
+from morphlib._checks import Array, as_amounts, as_array
 from morphlib._decision import outweighs
 from morphlib._progress import progress
-from morphlib.holes._arguments import as_amounts
 
 _RESOLUTION = 1e7  # a cost below this fraction of the largest only breaks ties
 

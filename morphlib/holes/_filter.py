@@ -10,7 +10,7 @@ from morphlib._checks import Array, as_integer
 from morphlib._decision import outweighs
 from morphlib._progress import progress
 from morphlib.footprints import square
-from morphlib.holes._arguments import Planes, as_pairs
+from morphlib.holes._arguments import Planes, as_examples
 from morphlib.holes._design import merge, optimal
 from morphlib.holes._elements import Element, as_mask, fill, fits, minimal, propose, unpack
 from morphlib.holes._shapes import components, key
@@ -77,7 +77,7 @@ class HoleFilter:
         The search is limited to 1,500 candidates, judged on at most 262,144 evenly spread pixels.
         It needs about 150 MB at most. The rest of the cost is linear in the size of the examples.
         """
-        pairs, depth = as_pairs(clean_images, noisy_images), as_integer(depth, "depth", 1)
+        pairs, depth = as_examples(clean_images, noisy_images), as_integer(depth, "depth", 1)
         shapes, counts = {}, Counter[tuple[int, int, bytes]]()
         for clean, noisy in pairs:
             for shape, places in components(clean & ~noisy):

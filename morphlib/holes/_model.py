@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphlib._checks import Array, as_integer
-from morphlib.holes._arguments import Planes, as_amounts, as_footprints, as_pairs
+from morphlib._checks import Array, as_amounts, as_integer
+from morphlib.holes._arguments import Planes, as_examples, as_footprints
 from morphlib.holes._design import merge, optimal, stepwise
 from morphlib.holes._elements import Element, as_element, fits, minimal, unpack
 from morphlib.holes._shapes import as_primitives, components, key, rim, window
@@ -73,7 +73,7 @@ class HoleModel:
         >>> HoleModel.estimate(clean, noisy).noise
         array([0.5])
         """
-        pairs, depth = as_pairs(clean_images, noisy_images), as_integer(depth, "depth", 1)
+        pairs, depth = as_examples(clean_images, noisy_images), as_integer(depth, "depth", 1)
         kinds = {}
         signal, noise = Counter[object](), Counter[object]()
         for clean, noisy in pairs:

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphlib._checks import Array, Seed
+from morphlib._checks import Array, Seed, as_amounts
 from morphlib._progress import progress
 from morphlib.footprints import offsets
-from morphlib.holes._arguments import Planes, as_amounts, as_footprints, as_plane
+from morphlib.holes._arguments import Planes, as_footprints, as_plane
 from morphlib.holes._shapes import as_primitives, enclosure, label, rim
 from morphlib.noise import germ_grain
 from morphlib.operators import erosion

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphlib._checks import Array, check_choice
+from morphlib._checks import Array, as_amounts, check_choice
 from morphlib._decision import outweighs
-from morphlib.holes._arguments import Planes, as_amounts, as_plane
+from morphlib.holes._arguments import Planes, as_plane
 from morphlib.holes._shapes import Box, as_primitives, bounding_box, components, key
 
 

@@ -1,27 +1,16 @@
 """Choose the bands to keep, from the signal and the noise that each is expected to hold."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphlib._checks import Array, as_array, as_real, as_set, check_same_shape
+from morphlib._checks import Array, as_amounts, as_pairs, as_real
 from morphlib._decision import outweighs
 from morphlib._progress import progress
 from morphlib.wiener._basis import BasisLike, as_basis, squares
 from morphlib.wiener._spectrum import as_mask, band_pass, each_band
-
-
-def as_amounts(value: ArrayLike, name: str, count: int | None = None) -> Array:
-    """Finite, non-negative floats: `count` of them, if that is given."""
-    amounts = as_array(value, name).astype(float)
-    wrong = ~np.isfinite(amounts) | (amounts < 0)
-    if wrong.any():
-        raise ValueError(f"{name} must be finite and not negative, got {amounts[wrong][0]}")
-    if count is not None and amounts.shape != (count,):
-        raise ValueError(f"{name} must hold {count} numbers, got shape {amounts.shape}")
-    return amounts
 
 
 def wiener_weights(signal: ArrayLike, noise: ArrayLike, *, binary: bool = False) -> Array:
@@ -90,8 +79,8 @@ class OpeningFilter:
         self, basis: BasisLike, signal: ArrayLike, clutter: ArrayLike, *, missing: float = 0.0
     ) -> None:
         self.basis = as_basis(basis)
-        self.signal = as_amounts(signal, "signal", len(self.basis))
-        self.clutter = as_amounts(clutter, "clutter", len(self.basis))
+        self.signal = as_amounts(signal, "signal", len(self.basis), "band")
+        self.clutter = as_amounts(clutter, "clutter", len(self.basis), "band")
         self.missing = as_real(missing, "missing", 0)
         self.passed = np.flatnonzero(outweighs(self.signal, self.clutter))
 
@@ -119,21 +108,14 @@ class OpeningFilter:
         array([1])
         """
         basis = squares([1, 2, 3, 4, 6, 8, 12, 16]) if basis is None else as_basis(basis)
-        cleans = _as_sets(clean_images, "clean_images", basis.ndim)
-        noisies = _as_sets(noisy_images, "noisy_images", basis.ndim)
-        if not cleans or len(cleans) != len(noisies):
-            raise ValueError(
-                f"fit needs one or more pairs, got {len(cleans)} clean_images "
-                f"and {len(noisies)} noisy_images"
-            )
+        pairs = as_pairs(clean_images, noisy_images, basis.ndim)
         true, total = np.zeros((2, len(basis)), int)
-        for clean, noisy in progress(zip(cleans, noisies, strict=True), "images", len(cleans)):
-            check_same_shape(clean=clean, noisy=noisy)
+        for clean, noisy in progress(pairs, "images", len(pairs)):
             for s, band in enumerate(each_band(noisy, basis)):
                 true[s] += np.count_nonzero(band & clean)
                 total[s] += np.count_nonzero(band)
-        area = sum(clean.size for clean in cleans)
-        missing = sum(map(np.count_nonzero, cleans)) - true.sum()
+        area = sum(clean.size for clean, _ in pairs)
+        missing = sum(np.count_nonzero(clean) for clean, _ in pairs) - true.sum()
         return cls(basis, true / area, (total - true) / area, missing=missing / area)
 
     def apply(self, image: ArrayLike) -> Array:
@@ -160,15 +142,3 @@ class OpeningFilter:
         """
         keep = as_mask(self.passed if passed is None else passed, len(self.basis))
         return self.missing + float(np.where(keep, self.clutter, self.signal).sum())
-
-
-def _as_sets(images: Any, name: str, ndim: int) -> list[Array]:
-    """One image, or a list or stack of them, as a list."""
-    if isinstance(images, Iterator | list | tuple):
-        images = [as_array(image, name) for image in images]
-        several = all(image.ndim >= ndim for image in images)
-    else:
-        images = as_array(images, name)
-        colour = images.ndim == 3 and images.shape[-1] in (3, 4)
-        several = images.ndim == ndim + 1 and not colour
-    return [as_set(image, name) for image in (images if several else [images])]

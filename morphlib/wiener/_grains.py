@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morphlib._borders import extend
-from morphlib._checks import Array, Seed, as_integer, as_set, as_shape, check_same_shape
+from morphlib._checks import Array, Seed, as_amounts, as_integer, as_set, as_shape, check_same_shape
 from morphlib._progress import progress
 from morphlib._trials import run_trials
 from morphlib.footprints import offsets, reflect, square
@@ -17,7 +17,7 @@ from morphlib.metrics import error_rate
 from morphlib.noise import germ_grain
 from morphlib.operators import dilation, erosion
 from morphlib.wiener._basis import Basis, BasisLike, as_basis
-from morphlib.wiener._filter import OpeningFilter, as_amounts
+from morphlib.wiener._filter import OpeningFilter
 from morphlib.wiener._spectrum import as_mask, band_pass
 
 TRIALS_PER_JOB = 10
@@ -129,7 +129,7 @@ def _as_intensities(values: Any, name: str, basis: Basis) -> list[Array]:
     if not isinstance(values, Iterable) or len(values := list(values)) != len(basis):
         raise ValueError(f"{name} must give {len(basis)} intensities, one for each basis entry")
     rates = [
-        as_amounts([value] * n if np.ndim(value) == 0 else value, f"{name}[{s}]", n)
+        as_amounts([value] * n if np.ndim(value) == 0 else value, f"{name}[{s}]", n, "footprint")
         / (n if np.ndim(value) == 0 else 1)
         for s, (value, n) in enumerate(zip(values, map(len, basis.entries), strict=True))
     ]
