@@ -151,7 +151,7 @@ def test_an_executor_gives_the_same_errors():
         (lambda: wiener.wiener_weights([1, 1], [1, 1, 1]), "shape"),
         (lambda: OpeningFilter(BASIS, [0] * 3, [0] * 4), "signal must hold 4"),
         (lambda: OpeningFilter.fit([], []), "one or more pairs"),
-        (lambda: OpeningFilter.fit([square(5)] * 2, [square(5)]), "2 clean_images and 1"),
+        (lambda: OpeningFilter.fit([square(5)] * 2, [square(5)]), "2 clean and 1 noisy"),
         (lambda: OpeningFilter.fit(square(5), square(6)), "same shape"),
         (lambda: OpeningFilter.fit(np.ones((9, 9, 3)), np.ones((9, 9, 3))), "colour"),
         (lambda: OpeningFilter.fit("a.png", "b.png"), "read_image"),
