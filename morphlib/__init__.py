@@ -14,6 +14,7 @@ __all__ = [
     "granulometry",
     "holes",
     "io",
+    "membrane",
     "metrics",
     "multiframe",
     "noise",
@@ -21,6 +22,7 @@ __all__ = [
     "plotting",
     "recognition",
     "wiener",
+    "soft",
 ]
 
 
