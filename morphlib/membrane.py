@@ -227,7 +227,8 @@ def smooth(
     data, (stiffness, penalty) = _as_floats(data, "data"), _prices(stiffness, penalty)
     beta, tolerance = _as_positive(beta, "beta"), _as_positive(tolerance, "tolerance", 1)
     enough = tolerance * min(penalty**0.5, np.ptp(data)) + 4 * np.spacing(np.abs(data))
-    cooling = [b for b in np.geomspace(0.01, 30, 24) / penalty if b < beta]
+    # A hotter start would blur sharp features beyond recall, and a colder one break on the noise.
+    cooling = [b for b in np.geomspace(0.3, 30, 16) / penalty if b < beta]
     estimate = data.copy()
     for now in progress(cooling + [beta] * _MAX_STEPS, "mean field"):
         odds = [_log_odds(strain, penalty, now) for strain in _strains(estimate, stiffness)]

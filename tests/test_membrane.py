@@ -76,6 +76,17 @@ def test_mean_field_finds_clear_edges():
     )
 
 
+def test_cooling_comes_close_to_the_least_energy():
+    rng = np.random.default_rng(5)
+    signals = np.repeat([0.3, 0.8, 0.5, 0.9], 30) + rng.normal(0, 0.04, (10, 120))
+    ratios = [
+        membrane.energy(membrane.smooth(data, 16, 0.05).image, data, 16, 0.05)
+        / membrane.energy(membrane.minimize(data, 16, 0.05).image, data, 16, 0.05)
+        for data in signals * (rng.random(signals.shape) > 0.06)
+    ]
+    assert min(ratios) > 1 - 1e-12 and np.mean(ratios) < 1.2
+
+
 @pytest.mark.parametrize("fit", [membrane.minimize, membrane.smooth])
 def test_units_and_distant_bright_regions_change_nothing(fit):
     data = np.repeat([0, 1, 0.4], 10) + np.random.default_rng(3).normal(0, 0.1, 30)

@@ -15,7 +15,8 @@ with pixels numbered as in ``image.ravel()``. A pixel with no neighbours gets th
 hard operator gives it, the least or greatest of the image's dtype.
 
 **Laws.** At finite :math:`\beta`, openings and closings are neither idempotent nor on one side of
-the image. The operators are increasing if :math:`|\beta| (\max X - \min X) \le 1`, but not always.
+the image. The operators are increasing on images whose values, with any zeros outside, lie in one
+interval of length :math:`1 / |\beta|`, but not in general.
 
 **Cost.** Time grows with the image's area times the footprint's, and memory with the image's alone,
 except in `winner_probabilities` and `printed_closing`. Weights, a matrix, or :math:`|\beta| (\max X
