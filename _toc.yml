@@ -4,6 +4,7 @@ parts:
   - caption: Chapters
     chapters:
       - file: chapters/01-foundations
+      - file: chapters/02-soft-morphology
       - file: chapters/03-granulometric-decomposition
       - file: chapters/05-multiframe-map
       - file: chapters/06-hole-spectrum
