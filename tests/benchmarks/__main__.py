@@ -5,8 +5,7 @@ import sys
 
 from tests.benchmarks.harness import measure
 
-SUITES = ["core", "holes"]
-SUITES = ["core", "soft"]
+SUITES = ["core", "soft", "holes"]
 HEADER = ["Work", "morphlib", "Peer", "Peer's time", "Ratio", "Target", "scikit-image", "Copy"]
 
 
