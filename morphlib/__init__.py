@@ -11,6 +11,7 @@ __all__ = [
     "datasets",
     "explore",
     "footprints",
+    "gibbs",
     "granulometry",
     "holes",
     "io",

@@ -6,6 +6,7 @@ import sys
 from tests.benchmarks.harness import measure
 
 SUITES = ["core", "soft", "holes"]
+SUITES = ["core", "gibbs"]
 HEADER = ["Work", "morphlib", "Peer", "Peer's time", "Ratio", "Target", "scikit-image", "Copy"]
 
 

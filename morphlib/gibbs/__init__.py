@@ -1,0 +1,33 @@
+r"""Random images whose likeliest outcomes have a chosen pattern spectrum.
+
+A `SpectrumModel` gives each image an energy :math:`U`, the distance of its spectrum from some
+targets, and so a probability proportional to :math:`e^{-U/T}`. `sample` draws from that law,
+`anneal` looks for its ground states, and `restore` uses it as a prior. Equation numbers are those
+of Goutsias and Sivakumar, *A Multiresolution Morphological Approach to Stochastic Image Modeling*.
+Their filter (22) is `morphlib.operators.alternating_sequential_filter`, and (23) is
+`reconstruction_filter`.
+
+**Cost.** For a binary `Structural` or `Pyramid` model a proposal is judged locally, in compiled
+code, and its cost does not depend on the size of the image: about a microsecond for one small
+footprint, and more with each further size and footprint. Area, disc and grey models sieve the
+whole image for every proposal. That takes from 0.1 to a few milliseconds at 32×32, and a sweep
+grows with the square of the number of pixels. So do structural models whose largest shape is over
+200 pixels wide, or 20 in a volume.
+
+**Limits.** The chain's stationary law is exact, but a short chain at a low temperature remembers
+its start. Compare runs from different starts before you trust an average.
+"""
+
+from morphlib.gibbs._model import SpectrumModel
+from morphlib.gibbs._restoration import Restoration, reconstruction_filter, restore
+from morphlib.gibbs._sampler import Sample, anneal, sample
+
+__all__ = [
+    "Restoration",
+    "Sample",
+    "SpectrumModel",
+    "anneal",
+    "reconstruction_filter",
+    "restore",
+    "sample",
+]

@@ -1,0 +1,93 @@
+"""The energy: how far an image's pattern spectrum is from its targets."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morphlib._checks import Mode, as_integer, as_real
+from morphlib.granulometry import Granulometry, Structural, pattern_spectrum
+
+
+class SpectrumModel:
+    r"""A Gibbs field whose likeliest images have a given pattern spectrum, by (12).
+
+    .. math:: U(X) = \sum_s |\mathrm{PS}_X(s) - \nu_s|, \qquad \Pr(X) \propto e^{-U(X) / T}
+
+    Parameters
+    ----------
+    family : Granulometry
+        The sieves.
+    targets : mapping
+        The volume :math:`\nu_s \ge 0` wanted at each size :math:`s`, of either sign. A size that
+        is left out is free. Whether the targets fit in the window, by (13), is checked when a
+        sampler is given the window's shape.
+
+    Examples
+    --------
+    >>> from morphlib.granulometry import Structural
+    >>> model = SpectrumModel(Structural([1, 1, 1]), {0: 0, 1: 5})
+    >>> model.energy([0, 1, 0, 1, 1, 1, 0])
+    3.0
+    """
+
+    def __init__(self, family: Granulometry, targets: Mapping[int, float]) -> None:
+        if not isinstance(family, Granulometry):
+            raise TypeError(
+                "family must be a granulometry, such as Structural(footprint) or Pyramid(), "
+                f"got {type(family).__name__}"
+            )
+        if not isinstance(targets, Mapping):
+            raise TypeError(f"targets must map sizes to volumes, as in {{0: 0}}, got {targets!r}")
+        self.family = family
+        self.targets = {
+            as_integer(size, "each size in targets", None): as_real(nu, f"targets[{size}]", 0)
+            for size, nu in targets.items()
+        }
+        if not self.targets or math.inf in self.targets.values():
+            raise ValueError(f"targets must hold one or more finite volumes, got {self.targets}")
+
+    def __repr__(self) -> str:
+        return f"SpectrumModel({self.family!r}, {self.targets})"
+
+    @classmethod
+    def open_closed(
+        cls, *footprints: ArrayLike, size: int = 1, mode: Mode = "ignore"
+    ) -> "SpectrumModel":
+        r"""The model (21) of images that are both open and closed; with ``size=1`` it is (14).
+
+        .. math:: U(X) = |\varphi_s(X) - X| + |X - \gamma_s(X)|
+
+        `footprints` and `mode` are as for `morphlib.granulometry.Structural`.
+
+        Examples
+        --------
+        >>> SpectrumModel.open_closed([1, 1, 1]).energy([1, 1, 1, 0, 1, 0, 0, 0])
+        2.0
+        """
+        size = as_integer(size, "size", 1)
+        return cls(Structural(*footprints, mode=mode), dict.fromkeys(range(-size, size), 0))
+
+    @classmethod
+    def from_image(
+        cls, image: ArrayLike, family: Granulometry, sizes: Iterable[int] | None = None
+    ) -> "SpectrumModel":
+        """The model whose targets are the `pattern_spectrum` of `image` at these sizes.
+
+        The targets are volumes, so they suit samples with as many pixels and levels as `image`.
+        Give a binary image as bool or 0/1: a mask of 0 and 255 counts as a grey image.
+
+        Examples
+        --------
+        >>> from morphlib.granulometry import Structural
+        >>> SpectrumModel.from_image([0, 1, 0, 1, 1, 1, 0], Structural([1, 1, 1]), [0, 1]).targets
+        {0: 1.0, 1: 3.0}
+        """
+        spectrum = pattern_spectrum(image, family, sizes)
+        return cls(family, dict(zip(spectrum.sizes.tolist(), spectrum.values, strict=True)))
+
+    def energy(self, image: ArrayLike) -> float:
+        """:math:`U(X)`, for a binary or grey image, in the units of its pattern spectrum."""
+        values = pattern_spectrum(image, self.family, self.targets).values
+        return float(np.abs(values - list(self.targets.values())).sum())

@@ -1,0 +1,59 @@
+"""The sampler's local updates, against sieving the whole image for every proposal."""
+
+from functools import partial
+
+import cv2
+import numpy as np
+
+from morphlib import footprints, gibbs
+from morphlib.granulometry import Pyramid
+from tests.benchmarks.harness import Case
+
+
+def opencv_energy(image, footprint, out):
+    """The energy (14) or (21), for a symmetric footprint."""
+    closed = cv2.countNonZero(cv2.morphologyEx(image, cv2.MORPH_CLOSE, footprint, out))
+    return closed - cv2.countNonZero(cv2.morphologyEx(image, cv2.MORPH_OPEN, footprint, out))
+
+
+def recompute(energy, image, times):
+    """What that many proposals would spend on their energies alone."""
+    for _ in range(times):
+        energy(image)
+    return energy
+
+
+def same_energy(result, energy):
+    return result.energies[-1] == energy(result.image.view(np.uint8))
+
+
+def chain(model, start, sweeps):
+    return partial(gibbs.sample, model, start.shape, 0.1, sweeps=sweeps, initial=start, rng=0)
+
+
+def cases():
+    shapes = {"square 13": footprints.square(13), "diamond 2": footprints.diamond(2)}
+    models = {name: gibbs.SpectrumModel.open_closed(b) for name, b in shapes.items()}
+    models["pyramid"] = gibbs.SpectrumModel(Pyramid(), {0: 0, 1: 0, 2: 0})
+    for name, model in models.items():
+        start = gibbs.sample(model, (128, 128), 0.1, sweeps=30, rng=0).image
+        pixels, peer, energy = start.view(np.uint8), "pattern_spectrum", model.energy
+        if name in shapes:
+            mask, out = shapes[name].view(np.uint8), np.empty_like(pixels)
+            peer, energy = "OpenCV", partial(opencv_energy, footprint=mask, out=out)
+        yield Case(
+            f"Gibbs, {name}: 32,768 proposals at 128²",
+            chain(model, start, 2),
+            f"{peer}, whole image",
+            partial(recompute, energy, pixels, 2 * start.size),
+            20,
+            agree=same_energy,
+        )
+        yield Case(
+            f"Gibbs, {name}: 262,144 proposals at 512²",
+            chain(model, np.pad(start, (0, 384), "symmetric"), 1),
+            "the same at 128²",
+            chain(model, start, 16),
+            1 / 1.5,
+            agree=lambda *runs, u=model.energy: all(r.energies[-1] == u(r.image) for r in runs),
+        )

@@ -1,0 +1,87 @@
+"""The filter (23) against its definition, and the posterior against enumeration."""
+
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from morphlib import datasets, footprints, gibbs, metrics, noise, operators
+from morphlib.gibbs import SpectrumModel
+from tests import reference
+
+CROSS = footprints.diamond(1)
+SQUARES = SpectrumModel.open_closed(footprints.square(3))
+
+
+@pytest.mark.parametrize("mode", reference.MODES)
+def test_filter_23_follows_its_definition(mode):
+    noisy = noise.flip_noise(datasets.horse()[::8, ::8], 0.08, rng=0)
+    marker = reference.sequence(noisy, CROSS, "eedd", mode)
+    kept = reference.reconstruction(marker, noisy, CROSS, mode)
+    expected = reference.sequence(
+        reference.sequence(kept, CROSS, "ddee", mode), CROSS, "eedd", mode
+    )
+    assert expected.any()
+    assert np.array_equal(gibbs.reconstruction_filter(noisy, CROSS, 2, mode=mode), expected)
+
+
+@pytest.mark.parametrize("footprint", [CROSS, [[1, 1], [1, 0]]])
+def test_both_filters_leave_a_ground_state_alone(footprint):
+    model = SpectrumModel.open_closed(footprint, size=2, mode="wrap")
+    image = gibbs.sample(model, (32, 32), 0.02, sweeps=30, rng=0).image
+    assert model.energy(image) == 0 < image.mean() < 1
+    for restore in (gibbs.reconstruction_filter, operators.alternating_sequential_filter):
+        assert np.array_equal(restore(image, footprint, 2, mode="wrap"), image)
+
+
+@pytest.mark.parametrize("rate", [0.2, (0.3, 0.1), (0.3, 0), (0, 0.3)])
+def test_posterior_equals_enumeration(rate):
+    model = SpectrumModel.open_closed(footprints.square(2), mode="background")
+    noisy = np.array([[1, 1, 0], [1, 0, 0], [1, 1, 1]], bool)
+    states = np.array(list(itertools.product([False, True], repeat=9))).reshape(-1, 3, 3)
+    added, cleared = np.full(2, rate)
+    chance_true = np.where(states, 1 - cleared, added)
+    likelihood = np.where(noisy, chance_true, 1 - chance_true).prod(axis=(1, 2))
+    posterior = likelihood * np.exp(-np.array([model.energy(x) for x in states]) / 0.8)
+    posterior /= posterior.sum()
+    result = gibbs.restore(noisy, model, rate, temperature=0.8, sweeps=10_000, chains=4, rng=0)
+    assert result.probability == pytest.approx(np.tensordot(posterior, states, 1), abs=0.02)
+    found = (states == result.image).all(axis=(1, 2))
+    assert posterior[found] == pytest.approx(posterior.max())
+
+
+def test_defaults_restore_a_silhouette():
+    clean = datasets.horse()[::3, ::3]
+    noisy = noise.flip_noise(clean, 0.15, rng=0)
+    result = gibbs.restore(noisy, SQUARES, 0.15, rng=0)
+    for estimate in (result.image, result.probability > 0.5):
+        assert metrics.error_rate(clean, estimate) < 0.04
+
+
+def test_without_noise_the_image_is_certain():
+    image = np.eye(6, dtype=bool)
+    result = gibbs.restore(image, SQUARES, 0, rng=0)
+    assert np.array_equal(result.image, image) and np.array_equal(result.probability, image)
+
+
+def test_an_executor_gives_the_same_numbers():
+    noisy = np.random.default_rng(0).random((20, 20)) < 0.5
+    alone = gibbs.restore(noisy, SQUARES, 0.2, chains=3, rng=1)
+    with ThreadPoolExecutor(2) as pool:
+        pooled = gibbs.restore(noisy, SQUARES, 0.2, chains=3, rng=1, executor=pool)
+    assert np.array_equal(alone.image, pooled.image)
+    assert np.array_equal(alone.probability, pooled.probability)
+
+
+@pytest.mark.parametrize(
+    "name, value",
+    [
+        *[("rate", rate) for rate in (0.5, -0.1, (0.6, 0.4), (0.1, 0.1, 0.1), np.nan)],
+        *[("temperature", 0), ("temperature", np.inf), ("sweeps", 3), ("chains", 0)],
+        ("noisy", np.arange(16).reshape(4, 4)),
+    ],
+)
+def test_bad_arguments_are_refused(name, value):
+    with pytest.raises(ValueError, match=name):
+        gibbs.restore(**{"noisy": np.eye(4), "model": SQUARES, "rate": 0.1, name: value})
