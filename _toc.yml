@@ -9,6 +9,7 @@ parts:
       - file: chapters/05-multiframe-map
       - file: chapters/06-hole-spectrum
       - file: chapters/07-opening-spectrum-wiener
+      - file: chapters/04-constrained-gibbs-fields
   - caption: Reference
     chapters:
       - file: chapters/reference/conventions

@@ -8,11 +8,11 @@ Their filter (22) is `morphlib.operators.alternating_sequential_filter`, and (23
 `reconstruction_filter`.
 
 **Cost.** For a binary `Structural` or `Pyramid` model a proposal is judged locally, in compiled
-code, and its cost does not depend on the size of the image: about a microsecond for one small
-footprint, and more with each further size and footprint. Area, disc and grey models sieve the
-whole image for every proposal. That takes from 0.1 to a few milliseconds at 32×32, and a sweep
-grows with the square of the number of pixels. So do structural models whose largest shape is over
-200 pixels wide, or 20 in a volume.
+code, at a cost that does not depend on the size of the image: 1 to 3 microseconds for one
+footprint and one size, and more for several. Area, disc and grey models sieve the whole image for
+every proposal. At 32×32 that takes about 0.3 milliseconds, or several for discs, and a sweep grows
+with the square of the number of pixels. Structural models take that path too if their largest
+shape is over 200 pixels wide, or 20 in a volume.
 
 **Limits.** The chain's stationary law is exact, but a short chain at a low temperature remembers
 its start. Compare runs from different starts before you trust an average.

@@ -149,7 +149,7 @@ def restore(
         temperature = 0.8 / np.abs(costs[np.isfinite(costs)]).max(initial=1.6)
     if as_temperature(temperature) == np.inf:
         raise ValueError("temperature must be finite; at infinity the prior says nothing")
-    field = temperature * np.where(noisy, *costs)
+    field = temperature * np.where(noisy, costs[0], costs[1])
     votes = ndimage.uniform_filter(noisy.astype(float), 3) > (added + 1 - cleared) / 2
     start = np.where(np.isinf(field), noisy, votes)
     job = (noisy, start, model, field, float(temperature), as_integer(sweeps, "sweeps", 4))

@@ -16,6 +16,18 @@ def opencv_energy(image, footprint, out):
     return closed - cv2.countNonZero(cv2.morphologyEx(image, cv2.MORPH_OPEN, footprint, out))
 
 
+def opencv_pyramid_energy(image):
+    """What the pyramid's opening of size 3 removes."""
+    coarse = image
+    for _ in range(3):
+        coarse = cv2.erode(coarse, None)[::2, ::2]
+    for _ in range(3):
+        fine = np.zeros((2 * coarse.shape[0], 2 * coarse.shape[1]), np.uint8)
+        fine[::2, ::2] = coarse
+        coarse = cv2.dilate(fine, None)
+    return cv2.countNonZero(image) - cv2.countNonZero(coarse)
+
+
 def recompute(energy, image, times):
     """What that many proposals would spend on their energies alone."""
     for _ in range(times):
@@ -37,14 +49,14 @@ def cases():
     models["pyramid"] = gibbs.SpectrumModel(Pyramid(), {0: 0, 1: 0, 2: 0})
     for name, model in models.items():
         start = gibbs.sample(model, (128, 128), 0.1, sweeps=30, rng=0).image
-        pixels, peer, energy = start.view(np.uint8), "pattern_spectrum", model.energy
+        pixels, energy = start.view(np.uint8), opencv_pyramid_energy
         if name in shapes:
             mask, out = shapes[name].view(np.uint8), np.empty_like(pixels)
-            peer, energy = "OpenCV", partial(opencv_energy, footprint=mask, out=out)
+            energy = partial(opencv_energy, footprint=mask, out=out)
         yield Case(
             f"Gibbs, {name}: 32,768 proposals at 128²",
             chain(model, start, 2),
-            f"{peer}, whole image",
+            "OpenCV, whole image",
             partial(recompute, energy, pixels, 2 * start.size),
             20,
             agree=same_energy,
