@@ -19,7 +19,7 @@ except ModuleNotFoundError as error:
         f"morphlib.explore needs matplotlib and ipywidgets: install morphlib[display] ({error})"
     ) from error
 
-__all__ = ["explore", "image_input"]
+__all__ = ["explore", "image_input", "save_button"]
 
 
 def _form() -> Any:
@@ -95,3 +95,23 @@ def image_input(analyse: Callable[[Array], object], default: ArrayLike) -> None:
     if not callable(analyse):
         raise TypeError(f"analyse must be a function, got {type(analyse).__name__}")
     _form().image_input(analyse, as_image(default, "default"))
+
+
+def save_button(make: Callable[[], ArrayLike], name: str = "result.tif") -> None:
+    """Display a path box and a button that saves an image, but never over an existing file.
+
+    Parameters
+    ----------
+    make : callable
+        Called at each press, with no arguments. `morphlib.io.write_image` saves what it returns.
+    name : str
+        The path that is proposed.
+
+    Examples
+    --------
+    >>> save_button(lambda: [[True, False]])
+    <save button>
+    """
+    if not callable(make):
+        raise TypeError(f"make must be a function, got {type(make).__name__}")
+    _form().save_button(make, str(name))

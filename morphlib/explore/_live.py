@@ -15,7 +15,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from .._checks import Array
-from ..io import read_image
+from ..io import read_image, write_image
 from ..plotting import _compress, _encode
 from ._frames import Bundle, Slider, describe, frame, outputs, publish, to_base64
 
@@ -177,7 +177,7 @@ def image_input(analyse: Callable[[Array], object], default: Array) -> None:
         panel.run(work, f"Could not use {name}.")
 
     def typed(*_: object) -> None:
-        if name := path.value.strip().strip("\"'"):  # file managers copy paths with quotes
+        if name := _typed(path):
             use(name, os.path.expanduser(name))
 
     def uploaded(_: object) -> None:
@@ -197,9 +197,28 @@ def image_input(analyse: Callable[[Array], object], default: Array) -> None:
     panel.publish({"text/plain": "\n".join(["<image input>", *texts])} | next(iter(pictures), {}))
 
 
+def save_button(make: Callable[[], Any], name: str) -> None:
+    path, button = widgets.Text(name, description="Save as"), widgets.Button(description="Save")
+    panel = _Panel([path, button], widgets.Box())
+
+    def save() -> None:
+        target = os.path.abspath(os.path.expanduser(_typed(path)))
+        if os.path.lexists(target):  # before the work, which may be long
+            raise FileExistsError(f"{target} exists and was left as it is; choose another name")
+        write_image(target, make())
+        panel.say(f"Saved {target}")
+
+    button.on_click(lambda _: panel.run(save, "Nothing was saved."))
+    panel.publish({"text/plain": "<save button>"})
+
+
+def _typed(path: Any) -> str:
+    return path.value.strip().strip("\"'")  # file managers copy paths with quotes
+
+
 def _is_foreign_widget(bundle: Bundle) -> bool:
-    """A widget other than an explorer. Its text may hold addresses, which differ on each run."""
-    return WIDGET in bundle and not bundle["text/plain"].startswith("<explorer")
+    """A widget that is not one of ours. Its text may hold addresses, which differ on each run."""
+    return WIDGET in bundle and not bundle["text/plain"].startswith(("<explorer", "<save"))
 
 
 def _close(widget: Any) -> None:

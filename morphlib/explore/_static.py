@@ -132,3 +132,8 @@ def image_input(analyse: Callable[[Array], object], default: Array) -> None:
         "To try an image of your own, open this notebook in JupyterLab and run it.</em></p></div>"
     )
     publish({"text/html": page, "text/plain": "<image input>"})
+
+
+def save_button(make: Callable[[], object], name: str) -> None:
+    note = "<p><em>In JupyterLab, a button here saves the result.</em></p>"
+    publish({"text/html": note, "text/plain": "<save button>"})

@@ -5,8 +5,7 @@ import sys
 
 from tests.benchmarks.harness import measure
 
-SUITES = ["core", "soft", "holes"]
-SUITES = ["core", "gibbs"]
+SUITES = ["core", "soft", "gibbs", "holes"]
 HEADER = ["Work", "morphlib", "Peer", "Peer's time", "Ratio", "Target", "scikit-image", "Copy"]
 
 
