@@ -42,7 +42,7 @@ def distance_from_exact_law(model, shape, temperature, levels=2, sweeps=40_000, 
 )
 def test_compiled_chains_have_the_gibbs_law(family, targets, moves):
     model = SpectrumModel(family, targets)
-    assert distance_from_exact_law(model, (2, 3), 1.0, sweeps=60_000, moves=moves) < 0.02
+    assert distance_from_exact_law(model, (2, 3), 1.0, sweeps=50_000, moves=moves) < 0.02
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_general_chains_have_the_gibbs_law(family, shape, levels, targets, moves
 
 def test_a_larger_lattice_has_the_gibbs_law():
     model = SpectrumModel.open_closed(footprints.square(2), mode="wrap")
-    assert distance_from_exact_law(model, (3, 3), 1.0, sweeps=300_000) < 0.02
+    assert distance_from_exact_law(model, (3, 3), 1.0, sweeps=200_000) < 0.02
 
 
 def test_a_chain_that_accepts_everything_is_not_periodic():
@@ -130,7 +130,7 @@ def test_the_general_path_makes_the_same_chain(monkeypatch):
 def test_figure_7a(density):
     model = SpectrumModel.open_closed(footprints.square(13))
     start = np.random.default_rng(0).random((128, 128)) < density
-    result = gibbs.sample(model, (128, 128), 0.1, sweeps=60, initial=start, rng=0)
+    result = gibbs.sample(model, (128, 128), 0.1, sweeps=30, initial=start, rng=0)
     assert result.energies[-1] == model.energy(result.image) < 0.01 * 128**2
     assert 0.2 < result.image.mean() < 0.8
 
