@@ -6,10 +6,10 @@ parts:
       - file: chapters/01-foundations
       - file: chapters/02-soft-morphology
       - file: chapters/03-granulometric-decomposition
+      - file: chapters/04-constrained-gibbs-fields
       - file: chapters/05-multiframe-map
       - file: chapters/06-hole-spectrum
       - file: chapters/07-opening-spectrum-wiener
-      - file: chapters/04-constrained-gibbs-fields
   - caption: Reference
     chapters:
       - file: chapters/reference/conventions
