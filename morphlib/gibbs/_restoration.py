@@ -1,7 +1,9 @@
 """Restoration: by a filter that the model's ground states pass unchanged, and by Bayes' rule."""
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +15,7 @@ from morphlib.footprints import scale
 from morphlib.gibbs._model import SpectrumModel
 from morphlib.gibbs._sampler import Chain, as_temperature, check_model
 from morphlib.granulometry import Structural
-from morphlib.operators import opening_by_reconstruction
+from morphlib.operators import opening_by_reconstruction, reconstruction
 
 
 def reconstruction_filter(
@@ -59,6 +61,21 @@ class Restoration:
     probability: Array
 
 
+def _guesses(noisy: Array, votes: Array, model: SpectrumModel) -> Iterator[Array]:
+    """Quick estimates. A cold chain moves slowly, so it pays to start from the best of them."""
+    yield votes
+    size = max(s + 1 if s >= 0 else -s for s in model.targets)
+    opening, closing = (partial(f, size=size) for f in (model.family.opening, model.family.closing))
+    for image in (
+        noisy,
+        votes,
+        reconstruction(opening(noisy), noisy),
+        ~reconstruction(~closing(noisy), ~noisy),
+    ):
+        yield closing(opening(image))
+        yield opening(closing(image))
+
+
 def _posterior(
     noisy: Array,
     start: Array,
@@ -96,7 +113,8 @@ def restore(
 
     .. math:: -\log \Pr(X \mid Y) = U(X) / T + |X \triangle Y| \log \frac{1 - r}{r} + \text{const}
 
-    A chain starts from a vote among each pixel's neighbours. It settles for a quarter of the
+    A chain starts from the most probable of a few quick estimates: a vote among each pixel's
+    neighbours, and the model's own openings and closings. It settles for a quarter of the
     sweeps, is averaged for half of them, and is annealed for the last quarter. With one small
     footprint the defaults take about half a minute for a million pixels. They give a good image but
     rough probabilities: for those, raise `chains` and `sweeps`.
@@ -151,7 +169,8 @@ def restore(
         raise ValueError("temperature must be finite; at infinity the prior says nothing")
     field = temperature * np.where(noisy, costs[0], costs[1])
     votes = ndimage.uniform_filter(noisy.astype(float), 3) > (added + 1 - cleared) / 2
-    start = np.where(np.isinf(field), noisy, votes)
+    guesses = (np.where(np.isinf(field), noisy, guess) for guess in _guesses(noisy, votes, model))
+    start = min(guesses, key=lambda guess: model.energy(guess) + abs(field[guess != noisy]).sum())
     job = (noisy, start, model, field, float(temperature), as_integer(sweeps, "sweeps", 4))
     runs = run_trials(_posterior, [job] * as_integer(chains, "chains", 1), rng, executor, "chains")
     return Restoration(min(runs, key=lambda run: run[0])[1], np.mean([r[2] for r in runs], axis=0))
