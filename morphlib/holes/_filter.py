@@ -69,8 +69,7 @@ class HoleFilter:
             is refused as unpaired if over a third of each image lies outside the other, and yet
             the noisy one is about as smooth as the clean one.
         depth : int
-            How far an element may reach from its origin. A hole that is wider than this in every
-            direction cannot be filled completely.
+            How far an element may reach from its origin. Wider holes may stay open, in part.
 
         Notes
         -----

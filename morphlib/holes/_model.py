@@ -24,8 +24,9 @@ class HoleModel:
         The amplitudes :math:`h_j(X)` and :math:`h_j(N)`: the numbers of holes in one image.
         With expected amplitudes, every error is an expected error, as in (39) and (41).
     depth : int
-        The depth of each `enclosure`. An element fills a pixel only if it fits in the rim, so
-        errors are exact only for elements that reach no further than this from their origin.
+        The depth of each `enclosure`. An element fills a pixel only if it fits in the rim. Errors
+        are exact if the noise conforms at this depth, and the elements meet condition (viii) and
+        reach no further than this from their origin.
 
     Attributes
     ----------

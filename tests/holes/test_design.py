@@ -191,6 +191,17 @@ def test_fit_beats_closings_on_a_page_it_has_not_seen():
     assert str(HoleFilter.fit(clean[:1], np.array(noisy[:1]))) == str(fitted)
 
 
+def test_the_integer_program_improves_on_the_greedy_searches(monkeypatch):
+    clean = datasets.page((420, 640), bold=1, rng=0)
+    shapes, weights = [*SMALL, footprints.diamond(1)], [25, 15, 15, 10, 3]
+    noisy = holes.subtractive_noise(clean, shapes, 0.005, weights=weights, rng=0)
+    fitted = HoleFilter.fit(clean, noisy)
+    monkeypatch.setattr("morphlib.holes._filter._ENTRIES", 0)
+    greedy = HoleFilter.fit(clean, noisy)
+    assert len(fitted.basis) < len(greedy.basis)
+    assert fitted.predicted_error <= 1.01 * greedy.predicted_error
+
+
 @pytest.mark.parametrize("damage", [noise.union_noise, noise.flip_noise, noise.intersection_noise])
 def test_fit_is_bounded_and_does_no_harm_under_dense_noise(damage):
     clean = datasets.page((300, 500), bold=1, rng=0)
