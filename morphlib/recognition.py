@@ -6,7 +6,8 @@ removes the candidates that lack support, and `locate` groups the rest into shap
 
 **Limits.** A shape may move, and its parts may shift within a tolerance, but it may not turn or
 change size. Every part must be present. Clutter that sticks to a part can change its band or move
-its centroid, and the shape is then lost.
+its centroid, and the shape is then lost. The grouping is greedy: where shapes crowd within the
+tolerance of each other, one may take a region that another needs.
 
 **Cost.** With :math:`n` parts, a round of the relaxation takes :math:`n(n - 1)` dilations.
 """
@@ -23,6 +24,7 @@ from morphlib._borders import extend
 from morphlib._checks import Array, as_array, as_integer, as_set
 from morphlib._progress import progress
 from morphlib.footprints import from_offsets, square
+from morphlib.granulometry import Pyramid
 from morphlib.granulometry._family import Granulometry, checked
 from morphlib.granulometry._transform import UNSIEVED
 from morphlib.operators import dilation
@@ -86,7 +88,8 @@ class Template:
         image : array_like
             The scene.
         family : Granulometry
-            It defines the bands. A `morphlib.wiener.Basis` is one.
+            It defines the bands. A `morphlib.wiener.Basis` is one. A `Pyramid` is refused,
+            because its bands change when a shape moves.
 
         Returns
         -------
@@ -100,7 +103,14 @@ class Template:
         array([[0, 0, 0, 1],
                [1, 1, 0, 0]])
         """
-        image = checked(as_set(image), family)
+        image, ndim = as_set(image), self.parts.ndim - 1
+        if image.ndim != ndim:
+            raise ValueError(f"the template is {ndim}-D, but image has shape {image.shape}")
+        if isinstance(family, Pyramid):
+            raise ValueError(
+                "the bands of a Pyramid change when a shape moves; use a Basis, Structural or Area"
+            )
+        image = checked(image, family)
         sizes = family._sizes(image, 0, UNSIEVED)
         # The margin keeps a part from seeming larger where the family ignores the outside.
         parts = [checked(extend(p, p.shape, "background"), family) for p in self.parts]
@@ -200,23 +210,35 @@ def locate(candidates: ArrayLike, template: Template) -> Array:
     """
     regions = zip(relax(candidates, template), template.centroids, strict=True)
     votes = [_centroids(*_label(image)) - centroid for image, centroid in regions]
-    trees, used = [KDTree(v) for v in votes], set[tuple[int, int]]()
+    trees, used = [KDTree(v) for v in votes], [np.zeros(len(v), bool) for v in votes]
     radius = template.tolerance + 1e-6  # centroids are rounded
-
-    def complete(group: list[int]) -> Iterator[list[int]]:
-        """Every way to add a region for each remaining part."""
-        part, points = len(group), np.array([votes[i][k] for i, k in enumerate(group)])
-        if part == len(votes):
-            yield group
-            return
-        near = trees[part].query_ball_point(points[0], radius, p=np.inf)
-        for gap, k in sorted((np.abs(points - votes[part][k]).max(), k) for k in near):
-            if gap <= radius and (part, k) not in used:
-                yield from complete([*group, k])
-
     found = []
-    for first in progress(range(len(votes[0])), "regions", len(votes[0])):
-        if group := next(complete([first]), None):
-            used.update(enumerate(group))
-            found.append(np.mean([votes[i][k] for i, k in enumerate(group)], axis=0))
+    for first in progress(votes[0], "regions", len(votes[0])):
+        near = [np.array(t.query_ball_point(first, radius, p=np.inf), int) for t in trees]
+        free = [np.sort(k[~taken[k]]) for k, taken in zip(near, used, strict=True)]
+        options = [v[k] for v, k in zip(votes, free, strict=True)]
+        choices = _agreeing(options[1:], first, first, radius, set())
+        if choices is not None:
+            for part, k in enumerate(choices, 1):
+                used[part][free[part][k]] = True
+            found.append(np.mean([first, *(options[i][k] for i, k in enumerate(choices, 1))], 0))
     return np.reshape(found, (-1, template.centroids.shape[1]))
+
+
+def _agreeing(
+    options: list[Array], low: Array, high: Array, radius: float, tried: set[tuple[float, ...]]
+) -> list[int] | None:
+    """Choose one vote from each array, so that with the box from `low` to `high` all agree."""
+    if not options:
+        return []
+    # Earlier choices matter only through their box; retrying one would take exponential time.
+    if (state := (len(options), *low, *high)) in tried:
+        return None
+    tried.add(state)
+    gaps = [np.maximum(votes - low, high - votes).max(axis=1) for votes in options]
+    if all((gap <= radius).any() for gap in gaps):
+        for k in np.argsort(gaps[0], stable=True)[: np.count_nonzero(gaps[0] <= radius)]:
+            box = np.minimum(low, options[0][k]), np.maximum(high, options[0][k])
+            if (rest := _agreeing(options[1:], *box, radius, tried)) is not None:
+                return [k, *rest]
+    return None

@@ -91,6 +91,28 @@ def test_every_two_votes_must_agree_and_a_region_serves_once():
     assert locate(candidates, template).tolist() == [[28]]
 
 
+@given(st.integers(0, 10**6), st.integers(0, 4))
+def test_a_shape_is_found_exactly_when_some_votes_agree(seed, tolerance):
+    template = Template(np.isin(np.arange(31), [0, 10, 20, 30]), tolerance)
+    votes = np.sort(np.random.default_rng(seed).choice(8, (4, 2)) * 2, axis=1)
+    candidates = np.zeros((4, 50), bool)
+    for part, places in enumerate(votes):
+        candidates[part, places + 10 * part] = True
+    groups = [g for g in itertools.product(*votes) if np.ptp(g) <= tolerance]
+    found = locate(candidates, template)
+    assert bool(len(found)) == bool(groups)
+    assert set(found.ravel()) <= {np.mean(g) + 15 for g in groups}
+
+
+def test_many_parts_with_many_choices_are_not_searched_in_every_combination():
+    template = Template(np.arange(30 * 20) % 20 == 0, 8)
+    candidates = np.zeros((30, 640), bool)
+    for part in range(30):
+        candidates[part, 20 * part + np.arange(0, 9, 2)] = True
+    candidates[-1, 20 * 29 + 1 :] = False  # the last part can serve only one shape
+    assert len(locate(candidates, template)) == 1
+
+
 @pytest.mark.parametrize("family", [BASIS, granulometry.Structural(square(3))])
 def test_several_shapes_are_located(family):
     origins = [(15, 16), (30, 100), (90, 60)]
@@ -113,6 +135,8 @@ def test_parts_far_apart_in_a_volume():
         (lambda: Template(square(3)), "2 to 32 separate parts, but image has 1"),
         (lambda: Template(PICTURE, -1), "tolerance"),
         (lambda: TEMPLATE.candidates(PICTURE, [square(1)]), "granulometry"),
+        (lambda: TEMPLATE.candidates(PICTURE, granulometry.Pyramid()), "when a shape moves"),
+        (lambda: Template([1, 0, 1]).candidates(PICTURE, BASIS), r"1-D.*shape \(19, 21\)"),
         (lambda: relax(PICTURE, TEMPLATE), "3 images in 2-D"),
         (lambda: locate(TEMPLATE.parts, PICTURE), "must be a Template"),
     ],

@@ -1,7 +1,7 @@
 """Random images made of the footprints of a basis."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from concurrent.futures import Executor
 from typing import Any
 
@@ -126,7 +126,9 @@ class GrainModel:
 
 
 def _as_intensities(values: Any, name: str, basis: Basis) -> list[Array]:
-    if not isinstance(values, Iterable) or len(values := list(values)) != len(basis):
+    if isinstance(values, Mapping | Set):
+        raise TypeError(f"{name} must be a list in the basis's order, got {type(values).__name__}")
+    if not np.iterable(values) or len(values := list(values)) != len(basis):
         raise ValueError(f"{name} must give {len(basis)} intensities, one for each basis entry")
     rates = [
         as_amounts([value] * n if np.ndim(value) == 0 else value, f"{name}[{s}]", n, "footprint")

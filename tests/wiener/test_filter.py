@@ -158,6 +158,8 @@ def test_an_executor_gives_the_same_errors():
         (lambda: GrainModel(BASIS, [0] * 3, [0] * 4), "signal must give 4"),
         (lambda: GrainModel(BASIS, [0] * 4, [0, [0, 0], 0, 0]), r"clutter\[1\] must hold 1"),
         (lambda: GrainModel(BASIS, [0, 30, 0, 0], [0] * 4), "divide the numbers"),
+        (lambda: GrainModel([[1], [1, 1]], {0: 0, 1: 0.1}, [0, 0]), "signal must be a list"),
+        (lambda: GrainModel(BASIS, np.array(0.1), [0] * 4), "signal must give 4"),
         (lambda: MODEL.sample(100), "basis is 2-D"),
         (lambda: wiener.interferes(square(2), square(3)), "same shape"),
         (lambda: wiener.simulate_errors(MODEL, (9, 9), trials=0), "trials"),
