@@ -63,7 +63,7 @@ def _propose(
             z, y, x = z - depth * (z >= depth), y - height * (y >= height), x - width * (x >= width)
         elif not (0 <= z < depth and 0 <= y < height and 0 <= x < width):
             continue
-        old = np.int64(image[z, y, x])
+        old: int = np.int64(image[z, y, x])  # type: ignore[assignment]
         if paint:
             new = int(rng.random() * levels) if scramble else colour
             if not area:

@@ -28,7 +28,8 @@ class Tiles(NamedTuple):
 def prepare(image: Array, sizes: Sequence[int]) -> Tiles:
     """The state for a 3-D binary image."""
     steps = np.array(list(itertools.product(*([-1, 0, 1] if n > 1 else [0] for n in image.shape))))
-    grids, around, weights, capacities = [], [], [], []  # type: ignore[var-annotated]
+    grids, around, capacities = [], [], []
+    weights: list[Array] = []
     for size in sizes:
         size = min(size, max(image.shape).bit_length())  # one tile is then the whole window
         last = [(n - 1) >> size for n in image.shape]
