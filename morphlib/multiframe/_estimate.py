@@ -35,6 +35,12 @@ def open_part(image: Array, footprints: Sequence[Array]) -> Array:
 def _sets(images: Iterable[ArrayLike], name: str, noise: Noise) -> Iterator[Array]:
     if not np.iterable(images):
         raise TypeError(f"{name} must be a stack or an iterable of binary images, got {images!r}")
+    shape: tuple[int, ...] = getattr(images, "shape", ())
+    if len(shape) == 3 and shape[2] <= 4 and min(shape[:2]) > 32:
+        raise ValueError(
+            f"{name} has shape {shape}, like a colour picture or a stack along the last axis; "
+            f"pass a list of binary images, or np.moveaxis({name}, -1, 0)"
+        )
     index = -1
     for index, image in enumerate(progress(images, name)):
         yield oriented(as_set(image, f"{name}[{index}]"), noise)
@@ -220,8 +226,16 @@ def largest_footprint(
     array([ True,  True])
     """
     tolerance = as_real(tolerance, "tolerance", 0, 1)
-    kept = [as_footprint(b, name=f"candidates[{k}]") for k, b in enumerate(candidates)]
+    listed = list(candidates) if np.iterable(candidates) else []
+    if not listed:
+        raise ValueError(f"candidates must be a list of one or more footprints, got {candidates!r}")
+    kept = [as_footprint(b, name=f"candidates[{k}]") for k, b in enumerate(listed)]
     for image in _sets(images, "images", noise):
+        if any(b.ndim != image.ndim for b in kept):
+            raise ValueError(
+                f"an image is {image.ndim}-D but a candidate is not; pass a single image as "
+                "[image], and a single candidate as [footprint]"
+            )
         kept = [b for b in kept if (image > open_part(image, [b])).sum() <= tolerance * image.sum()]
     if not kept:
         raise ValueError(

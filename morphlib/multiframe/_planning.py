@@ -6,9 +6,11 @@ from concurrent.futures import Executor
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morphlib._checks import Seed, as_integer, as_real
+from morphlib._checks import Seed, as_integer, as_real, as_set
 from morphlib.multiframe._estimate import Noise
 from morphlib.multiframe._simulation import error_curve
+
+RESOLUTION = 10  # the fewest wrong pixels, over all draws, that a target may stand for
 
 
 def _as_useful_rate(rate: float) -> float:
@@ -65,7 +67,8 @@ def frames_by_simulation(
     rate : float
         The chance that noise hits a pixel of one frame. It must be below 1.
     target : float
-        The largest acceptable expected error, as a share of the window.
+        The largest acceptable expected error, as a share of the window. It must amount to at
+        least 10 pixels over all the draws, since a rarer error could go unseen.
     max_frames : int
         If this many are too few, `ValueError` is raised.
     *footprints, noise, draws, rng, executor
@@ -80,6 +83,11 @@ def frames_by_simulation(
     """
     target = as_real(target, "target", 0, 1)
     rates = _as_useful_rate(rate) ** np.arange(1, as_integer(max_frames, "max_frames", 1) + 1)
+    if target * as_set(image).size * as_integer(draws, "draws", 2) < RESOLUTION:
+        raise ValueError(
+            f"target {target:g} is too small to measure: over {draws} draws of this image it is "
+            f"under {RESOLUTION} wrong pixels; raise draws or target"
+        )
     curve = error_curve(
         image, rates, *footprints, noise=noise, draws=draws, rng=rng, executor=executor
     )
