@@ -206,7 +206,7 @@ def smooth(
     Parameters
     ----------
     data : array_like
-        In 1 to 3 dimensions.
+        In 1 to 3 dimensions. A colour array counts as a volume, so give one channel at a time.
     stiffness, penalty : float
         :math:`\lambda` and :math:`\nu`.
     beta : float

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage, sparse
 
-from morphlib import footprints, operators, soft
+from morphlib import datasets, footprints, operators, soft
 from tests import strategies
 from tests.reference import DTYPES, MODES, random_footprint, random_image
 
@@ -353,6 +353,8 @@ EYE = sparse.eye_array(7)
         (lambda: soft.closing([0, np.nan], THREE, 1, method="exact"), "image contains NaN"),
         (lambda: soft.erosion([0, np.inf], THREE, 1), "infinite"),
         (lambda: soft.closing(NOISE, SQUARE, 10, method="exact"), "smaller beta"),
+        # A beta meant for [0, 1], on an 8-bit photograph.
+        (lambda: soft.closing(datasets.camera(), np.ones((5, 5)), 5, method="exact"), "0 to 255"),
         (lambda: soft.closing(SIGNAL, THREE, 1, method="printed"), "method must be"),
         (lambda: soft.closing(SIGNAL, THREE, 1, method="exact", weights=THREE), "without weights"),
         (lambda: soft.closing(SIGNAL, EYE, 1, method="exact"), "without weights"),

@@ -15,7 +15,7 @@ from morphlib.soft._stage import Chain, Stage
 
 STEP = 0.5  # of the trapezoid rule, whose relative error is then below 5e-8
 BAND, SKIRT = 400, 100  # in units of 1/β: a band's width, and how far beyond it values matter
-MAX_WORK = 3e10  # neighbours visited, over all nodes: about half a minute
+MAX_WORK = 1.5e10  # neighbours visited, over all nodes: about half a minute
 
 
 def _rise(values: Array, origin: Array, beta: float) -> Array:

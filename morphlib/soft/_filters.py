@@ -172,7 +172,7 @@ def chain(image: ArrayLike, steps: Steps, beta: float, *, mode: Mode = "ignore")
     steps : list of tuple
         From first to last, ``(operator, footprint)`` or ``(operator, footprint, weights)``, where
         the operator is ``"dilation"`` or ``"erosion"``. A pixel that has no neighbours in one step
-        takes no part in the next.
+        takes no part in the next, whereas a hard operator would pass on an extreme value.
 
     Returns
     -------
