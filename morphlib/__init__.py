@@ -22,8 +22,8 @@ __all__ = [
     "operators",
     "plotting",
     "recognition",
-    "wiener",
     "soft",
+    "wiener",
 ]
 
 

@@ -93,7 +93,8 @@ def energy(
     stiffness, penalty = _prices(stiffness, penalty)
     total, strains = _terms(estimate, data, stiffness)
     links = [s > penalty for s in strains] if breaks is None else breaks
-    arrays, shapes = [as_array(link, "breaks") for link in links], [s.shape for s in strains]
+    arrays = [as_array(link, "breaks") for link in links] if np.iterable(links) else []
+    shapes = [s.shape for s in strains]
     if [a.shape for a in arrays] != shapes or any(np.any((a < 0) | (a > 1)) for a in arrays):
         raise ValueError(f"breaks must be a list of arrays of shapes {shapes}, with values 0 to 1")
     for strain, broken in zip(strains, (a.astype(float) for a in arrays), strict=True):

@@ -17,7 +17,8 @@ from nbclient import NotebookClient
 from PIL import Image
 
 from morphlib import plotting
-from morphlib.explore import _frames, explore, image_input
+from morphlib.explore import _frames, explore, image_input, save_button
+from morphlib.io import read_image
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 MARKUP = '</script><b id="bold">"&'
@@ -203,7 +204,8 @@ def test_image_input_reads_paths_and_explains_failures(shown, tmp_path):
 NOTEBOOK = """
 import ipywidgets, matplotlib.pyplot as plt, numpy as np
 from morphlib import plotting
-from morphlib.explore import explore, image_input
+from morphlib.explore import explore, image_input, save_button
+from morphlib.io import read_image
 plotting.use_style()
 def draw(n):
     plotting.show(np.eye(n))
@@ -250,3 +252,20 @@ def test_a_notebook_stores_one_picture_each_and_nbval_guards_the_prints(tmp_path
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q"]
     result = subprocess.run(command, cwd=tmp_path, env=os.environ, capture_output=True, text=True)
     assert "2 failed, 6 passed" in result.stdout and "FAILED same" not in result.stdout
+
+
+def test_the_save_button_never_replaces_a_file(shown, tmp_path):
+    images = [np.eye(3, dtype=bool), ~np.eye(3, dtype=bool)]
+    target = tmp_path / "<b>result.png"
+    save_button(lambda: images[0], str(target))
+    (button,), (path,) = find(shown[0], ipywidgets.Button), find(shown[0], ipywidgets.Text)
+    assert not target.exists()
+    button.click()
+    assert "Saved" in message(shown[0]) and "<b>result" not in message(shown[0])
+    images.reverse()
+    button.click()
+    assert "choose another name" in message(shown[0])
+    assert np.array_equal(read_image(target), images[1])
+    path.value = f'"{tmp_path / "second.tif"}"'
+    button.click()
+    assert np.array_equal(read_image(tmp_path / "second.tif"), images[0])

@@ -20,7 +20,7 @@ from morphlib.wiener._basis import Basis, BasisLike, as_basis
 from morphlib.wiener._filter import OpeningFilter
 from morphlib.wiener._spectrum import as_mask, band_pass
 
-TRIALS_PER_JOB = 10
+DRAWS_PER_JOB = 10
 
 
 class GrainModel:
@@ -212,7 +212,7 @@ def simulate_errors(
     shape: int | Sequence[int],
     passed: Iterable[int] | None = None,
     *,
-    trials: int = 100,
+    draws: int = 100,
     overlap: bool = False,
     rng: Seed = None,
     executor: Executor | None = None,
@@ -227,10 +227,10 @@ def simulate_errors(
         As for `GrainModel.sample`. One seed gives the same images for every pass set.
     passed : list of int, optional
         The bands to keep. The default is the choice of `GrainModel.optimal_filter`.
-    trials : int
+    draws : int
         The number of images.
     executor : concurrent.futures.Executor, optional
-        Where to run the trials. It does not change the result.
+        Where to make the draws. It does not change the result.
 
     Returns
     -------
@@ -247,9 +247,9 @@ def simulate_errors(
         raise TypeError(f"model must be a GrainModel, got {type(model).__name__}")
     passed = model.optimal_filter().passed if passed is None else passed
     passed = np.flatnonzero(as_mask(passed, len(model.basis)))
-    starts = range(0, as_integer(trials, "trials", 1), TRIALS_PER_JOB)
-    jobs = [(model, shape, passed, overlap, min(TRIALS_PER_JOB, trials - k)) for k in starts]
-    return np.concatenate(run_trials(_errors, jobs, rng, executor, "trials"))
+    starts = range(0, as_integer(draws, "draws", 1), DRAWS_PER_JOB)
+    jobs = [(model, shape, passed, overlap, min(DRAWS_PER_JOB, draws - k)) for k in starts]
+    return np.concatenate(run_trials(_errors, jobs, rng, executor, "draws"))
 
 
 def _errors(

@@ -1,7 +1,5 @@
 """The spectrum of a 1024³ volume on disk, on a local Dask cluster, and the memory it takes."""
 
-import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -21,11 +19,11 @@ def read_chunk(path, block_info=None):
 
 
 def peak_megabytes():
-    """The high-water mark of the resident set. Linux's ru_maxrss would include the parent's."""
-    if sys.platform != "linux":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    status = Path("/proc/self/status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    """The high-water mark of the process's resident memory, where Linux reports it."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return np.nan
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def report():

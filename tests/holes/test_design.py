@@ -238,7 +238,7 @@ def test_unpaired_examples_are_refused(method):
     for clean, noisy, message in [
         ([], [], "one or more pairs"),
         ([first, second], [first], "2 clean and 1 noisy"),
-        (first, first[1:], "unequal shapes"),
+        (first, first[1:], r"same shape, but clean_images\[0\] is"),
         ([first, second], [second, first], "pair 0 looks unpaired"),
     ]:
         with pytest.raises(ValueError, match=message):

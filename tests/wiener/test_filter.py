@@ -51,7 +51,7 @@ def test_the_model_chooses_the_best_of_all_pass_sets():
 
 @pytest.mark.parametrize("passed", [None, [], [0, 3]])
 def test_the_predicted_error_is_within_the_monte_carlo_interval(passed):
-    errors = wiener.simulate_errors(MODEL, (64, 64), passed, trials=200, rng=0)
+    errors = wiener.simulate_errors(MODEL, (64, 64), passed, draws=200, rng=0)
     assert agrees(errors, MODEL.optimal_filter().predicted_error(passed))
 
 
@@ -136,10 +136,10 @@ def test_overlapping_grains_have_the_coverage_and_factor_of_a_boolean_model():
 
 
 def test_an_executor_gives_the_same_errors():
-    errors = wiener.simulate_errors(MODEL, (48, 48), trials=23, rng=1)
+    errors = wiener.simulate_errors(MODEL, (48, 48), draws=23, rng=1)
     copy = pickle.loads(pickle.dumps(MODEL))
     with ThreadPoolExecutor(2) as pool:
-        pooled = wiener.simulate_errors(copy, (48, 48), trials=23, rng=1, executor=pool)
+        pooled = wiener.simulate_errors(copy, (48, 48), draws=23, rng=1, executor=pool)
     assert errors.shape == (23,) and np.array_equal(errors, pooled)
     assert not np.array_equal(errors[:10], errors[10:20])
 
@@ -162,7 +162,7 @@ def test_an_executor_gives_the_same_errors():
         (lambda: GrainModel(BASIS, np.array(0.1), [0] * 4), "signal must give 4"),
         (lambda: MODEL.sample(100), "basis is 2-D"),
         (lambda: wiener.interferes(square(2), square(3)), "same shape"),
-        (lambda: wiener.simulate_errors(MODEL, (9, 9), trials=0), "trials"),
+        (lambda: wiener.simulate_errors(MODEL, (9, 9), draws=0), "draws"),
         (lambda: wiener.simulate_errors(BASIS, (9, 9)), "GrainModel"),
     ],
 )
