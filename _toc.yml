@@ -10,15 +10,19 @@ parts:
       - file: chapters/05-multiframe-map
       - file: chapters/06-hole-spectrum
       - file: chapters/07-opening-spectrum-wiener
+      - file: chapters/08-choosing-a-filter
   - caption: Reference
     chapters:
+      - file: chapters/reference/notation
       - file: chapters/reference/conventions
+      - file: chapters/reference/limits
       - file: chapters/reference/images
       - file: chapters/reference/explorers
       - file: chapters/reference/api
         sections:
           - glob: chapters/reference/api/*
       - file: chapters/reference/performance
+      - file: chapters/reference/papers
       - file: chapters/reference/errata
       - file: chapters/reference/bibliography
       - file: chapters/reference/teaching

@@ -16,6 +16,7 @@ from tools.layout import ASSETS, BUILD, CHAPTERS, ROOT, SITE, title
 
 SOURCE = BUILD / "source"
 OWN_FOLD = re.compile(r"\A(<details><summary>Solution</summary>|# Solution)\s*|\s*</details>\Z")
+CELL_NAME = r"[a-z]+(?:-[a-z]+)+"  # unlike the ids that Jupyter makes up
 LINKS = """\
 <p class="chapter-links">
 <a href="slides/{name}.html">Lecture slides</a>
@@ -48,6 +49,8 @@ def stage(notebooks: dict[str, NotebookNode]) -> None:
     shutil.copyfile(ASSETS / "site.css", SOURCE / "_static" / "site.css")
     for name, notebook in notebooks.items():
         nbformat.write(prepare(name, notebook), SOURCE / f"{name}.ipynb")
+    for page in SOURCE.glob("reference/*.md"):
+        page.write_text(link_cells(page.read_text("utf-8"), notebooks), "utf-8")
     fill("reference/api.md", "<!-- modules -->", api.write(SOURCE / "reference" / "api"))
     fill("reference/teaching.md", "<!-- decks -->", deck_table(notebooks))
 
@@ -64,12 +67,31 @@ def prepare(name: str, notebook: NotebookNode) -> NotebookNode:
                 cell.source = OWN_FOLD.sub("", cell.source)
             opening = new_markdown_cell('<details class="solution"><summary>Solution</summary>')
             cells = [opening, *cells, new_markdown_cell("</details>")]
-        notebook.cells += cells
+        notebook.cells += [part for cell in cells for part in anchored(cell)]
     for cell in notebook.cells:
         if "alt" in cell.metadata:
             cell.metadata["mystnb"] = {"image": {"alt": cell.metadata.alt}}
     notebook.metadata.setdefault("language_info", {"name": "python", "pygments_lexer": "ipython3"})
     return notebook
+
+
+def anchored(cell: NotebookNode) -> list[NotebookNode]:
+    """The cell, after a target for links if its id was chosen by an author."""
+    if not re.fullmatch(CELL_NAME, cell.get("id", "")):
+        return [cell]
+    return [new_markdown_cell(f'<div id="cell-{cell.id}" class="cell-anchor"></div>'), cell]
+
+
+def link_cells(text: str, notebooks: dict[str, NotebookNode]) -> str:
+    """Turn JupyterLab's links to cells, which Sphinx does not know, into links to the site."""
+
+    def link(match: re.Match[str]) -> str:
+        label, name, cell = match.groups()
+        if cell not in [cell.get("id") for cell in notebooks[name].cells]:
+            raise SystemExit(f"{match[0]} links to a cell that does not exist")
+        return f'<a href="../{name}.html#cell-{cell}">{label}</a>'
+
+    return re.sub(rf"\[([^]]+)\]\(\.\./([\w-]+)\.ipynb#cell-id=({CELL_NAME})\)", link, text)
 
 
 def deck_table(notebooks: dict[str, NotebookNode]) -> str:
