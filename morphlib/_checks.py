@@ -53,6 +53,11 @@ def as_finite(value: ArrayLike, name: str = "image") -> Array:
     return image
 
 
+def has_channels(value: object) -> bool:
+    """Whether this has the shape of an RGB or RGBA picture."""
+    return getattr(value, "shape", ())[2:] in ((3,), (4,))
+
+
 def _is_mask(array: Array) -> bool:
     return bool(np.all((array == 0) | (array == array.max(initial=0))))
 
@@ -68,6 +73,14 @@ def as_set(value: ArrayLike, name: str = "image") -> Array:
             f"from {image.min()} to {image.max()}; threshold it with morphlib.io.binarize"
         )
     return image != 0
+
+
+def as_two_sets(**images: ArrayLike) -> tuple[Array, Array]:
+    """Two sets in one window, under their arguments' names."""
+    sets = {name: as_set(image, name) for name, image in images.items()}
+    check_same_shape(**sets)
+    first, second = sets.values()
+    return first, second
 
 
 def as_sets(value: Any, name: str, ndim: int) -> list[Array]:
@@ -87,7 +100,7 @@ def as_sets(value: Any, name: str, ndim: int) -> list[Array]:
 def as_pairs(clean_images: Any, noisy_images: Any, ndim: int) -> list[tuple[Array, Array]]:
     """The examples that a filter is fitted to."""
     for images in (clean_images, noisy_images):
-        if ndim == 2 and getattr(images, "shape", ())[2:] in ((3,), (4,)):
+        if ndim == 2 and has_channels(images):
             raise ValueError(
                 f"the examples, of shape {images.shape}, look like a colour picture; take one "
                 "channel, or give a stack as a list"
@@ -138,10 +151,9 @@ def as_footprint(value: ArrayLike, image: Array | None = None, name: str = "foot
     if not footprint.any():
         raise ValueError(f"{name} is empty; it needs at least one true pixel")
     if image is not None and footprint.ndim != image.ndim:
-        colour = footprint.ndim == 2 and image.ndim == 3 and image.shape[-1] in (3, 4)
         advice = (
             "the image looks like a colour array, so convert it to grey or take one channel"
-            if colour
+            if footprint.ndim == 2 and has_channels(image)
             else "give both the same number of dimensions"
         )
         raise ValueError(
@@ -190,7 +202,7 @@ def as_connectivity(value: object, image: Array) -> int:
 
 def warn_if_colour(image: Array) -> None:
     """For functions that have no footprint to tell them how many dimensions to expect."""
-    if image.dtype == np.uint8 and image.shape[2:] in ((3,), (4,)) and min(image.shape[:2]) > 32:
+    if image.dtype == np.uint8 and has_channels(image) and min(image.shape[:2]) > 32:
         warnings.warn(
             f"the image, of shape {image.shape}, is taken as a volume; if it is a colour picture, "
             "convert it to grey first",

@@ -7,8 +7,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 
-from . import _checks
-from ._checks import Array, Seed
+from morphlib import _checks
+from morphlib._checks import Array, Seed
 
 __all__ = [
     "brick",

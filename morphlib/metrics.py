@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
+from morphlib import _checks
 
 __all__ = ["error_rate", "snr", "symmetric_difference"]
 
@@ -27,8 +27,7 @@ def symmetric_difference(truth: ArrayLike, estimate: ArrayLike) -> int:
     >>> symmetric_difference([1, 1, 0, 0], [1, 0, 1, 0])
     2
     """
-    truth, estimate = _checks.as_set(truth, "truth"), _checks.as_set(estimate, "estimate")
-    _checks.check_same_shape(truth=truth, estimate=estimate)
+    truth, estimate = _checks.as_two_sets(truth=truth, estimate=estimate)
     return int(np.count_nonzero(truth != estimate))
 
 

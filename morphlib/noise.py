@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import Array, Mode, Seed
+from morphlib import _checks, footprints
+from morphlib._checks import Array, Mode, Seed
 
 __all__ = ["flip_noise", "germ_grain", "germ_grain_noise", "intersection_noise", "union_noise"]
 
@@ -134,7 +134,7 @@ def germ_grain(
     intensity = _checks.as_real(intensity, "intensity", 0, 1)
     _checks.check_choice(mode, "mode", _checks.MODES)
     image = np.zeros(shape, dtype=bool)
-    offsets = [np.argwhere(b) - np.array(b.shape) // 2 for b in _as_grains(grains, image)]
+    offsets = [footprints.offsets(b) for b in _as_grains(grains, image)]
     chances = _as_chances(weights, len(offsets))
     rng = np.random.default_rng(rng)
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from ._checks import Array, as_footprint, as_integer, as_real, as_set, check_same_shape
+from morphlib._checks import Array, as_footprint, as_integer, as_real, as_two_sets
 
 try:
     import matplotlib.pyplot as plt
@@ -326,8 +326,7 @@ def difference(truth: ArrayLike, estimate: ArrayLike) -> Array:
     >>> difference([[1, 1, 0]], [[1, 0, 0]])[0, 1].tolist()
     [230, 110, 0]
     """
-    truth, estimate = as_set(truth, "truth"), as_set(estimate, "estimate")
-    check_same_shape(truth=truth, estimate=estimate)
+    truth, estimate = as_two_sets(truth=truth, estimate=estimate)
     return _COLOURS[np.atleast_2d(truth + 2 * estimate)]
 
 

@@ -20,7 +20,8 @@ def ratio(first: int, last: int, layout: Any, weights: Array, values: Array, out
     corners, width, taps = layout[:3]
     above, below = np.empty(PIECE), np.empty(PIECE)
     while first < last:
-        n = np.uint64(min(PIECE, width - first % width, last - first))
+        count = min(PIECE, width - first % width, last - first)
+        n = np.uint64(count)
         above[:], below[:] = 0.0, 0.0
         for tap in taps:
             q = np.uint64(corners[first // width] + first % width + tap)
@@ -29,7 +30,7 @@ def ratio(first: int, last: int, layout: Any, weights: Array, values: Array, out
                 below[x] += weights[q + x]
         for x in range(n):
             out[np.uint64(first) + x] = above[x] / below[x]
-        first += np.int64(n)
+        first += count
 
 
 @jit
@@ -40,7 +41,8 @@ def leave_one_out(
     corners, width, taps = layout[:3]
     product, with_b, with_c = np.empty(PIECE), np.empty(PIECE), np.empty(PIECE)
     while first < last:
-        n = np.uint64(min(PIECE, width - first % width, last - first))
+        count = min(PIECE, width - first % width, last - first)
+        n = np.uint64(count)
         product[:], with_b[:], with_c[:] = 1.0, 0.0, 0.0
         for tap in taps:
             q = np.uint64(corners[first // width] + first % width + tap)
@@ -51,4 +53,4 @@ def leave_one_out(
         for x in range(n):
             sum_b[np.uint64(first) + x] += with_b[x]
             sum_c[np.uint64(first) + x] += with_c[x]
-        first += np.int64(n)
+        first += count

@@ -1,7 +1,7 @@
 """Reading, thresholding and writing image files."""
 
-from ._read import read_image
-from ._threshold import binarize
-from ._write import write_image
+from morphlib.io._read import read_image
+from morphlib.io._threshold import binarize
+from morphlib.io._write import write_image
 
 __all__ = ["binarize", "read_image", "write_image"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from morphlib._checks import Array
 
 
 class Refusal(ValueError):

@@ -11,10 +11,10 @@ import imagecodecs
 import numpy as np
 from PIL import Image, ImageSequence
 
-from .. import _checks
-from .._checks import Array
-from ._pixels import Refusal, check_size, stack, to_grey, upright
-from ._tiff import read_tiff
+from morphlib import _checks
+from morphlib._checks import Array
+from morphlib.io._pixels import Refusal, check_size, stack, to_grey, upright
+from morphlib.io._tiff import read_tiff
 
 PILLOW_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "WEBP", "PPM")
 

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
+from morphlib import _checks
+from morphlib._checks import Array
 
 
 def binarize(

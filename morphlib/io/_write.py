@@ -10,7 +10,7 @@ import tifffile
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from .. import _checks
+from morphlib import _checks
 
 
 def write_image(path: str | os.PathLike[str], image: ArrayLike, *, overwrite: bool = False) -> None:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from morphlib import footprints
 from morphlib._borders import crop, extend, reach
 from morphlib._checks import (
     MODES,
@@ -84,7 +85,7 @@ class Stage:
                     f"weights must have the footprint's shape {footprint.shape}, got {priors.shape}"
                 )
             priors = _as_weights(priors[footprint], "weights")
-            offsets = (np.argwhere(footprint) - reach(footprint))[priors > 0]
+            offsets = footprints.offsets(footprint)[priors > 0]
             self.offsets, priors = -offsets if name == "dilation" else offsets, priors[priors > 0]
             # However long the footprint, a margin as wide as the image is enough.
             near = np.clip(offsets, np.negative(shape), shape)

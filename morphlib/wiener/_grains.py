@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morphlib._borders import extend
-from morphlib._checks import Array, Seed, as_amounts, as_integer, as_set, as_shape, check_same_shape
+from morphlib._checks import (
+    Array,
+    Seed,
+    as_amounts,
+    as_integer,
+    as_shape,
+    as_two_sets,
+)
 from morphlib._progress import progress
 from morphlib._trials import run_trials
 from morphlib.footprints import offsets, reflect, square
@@ -171,12 +178,6 @@ def _place(taken: Array, grain: Array, count: int, rng: np.random.Generator) -> 
     )
 
 
-def _as_pair(signal: ArrayLike, clutter: ArrayLike) -> tuple[Array, Array]:
-    signal, clutter = as_set(signal, "signal"), as_set(clutter, "clutter")
-    check_same_shape(signal=signal, clutter=clutter)
-    return signal, clutter
-
-
 def interferes(signal: ArrayLike, clutter: ArrayLike) -> bool:
     """Whether two sets overlap or touch, even at a corner.
 
@@ -188,7 +189,7 @@ def interferes(signal: ArrayLike, clutter: ArrayLike) -> bool:
     >>> interferes([1, 0, 0], [0, 1, 0]), interferes([1, 0, 0], [0, 0, 1])
     (True, False)
     """
-    signal, clutter = _as_pair(signal, clutter)
+    signal, clutter = as_two_sets(signal=signal, clutter=clutter)
     return bool((_halo(signal) & clutter).any())
 
 
@@ -202,7 +203,7 @@ def overlap_factor(signal: ArrayLike, clutter: ArrayLike) -> float:
     >>> overlap_factor([1, 1, 0], [0, 1, 1])
     0.75
     """
-    signal, clutter = _as_pair(signal, clutter)
+    signal, clutter = as_two_sets(signal=signal, clutter=clutter)
     total = np.count_nonzero(signal) + np.count_nonzero(clutter)
     return float(np.count_nonzero(signal | clutter) / total) if total else 1.0
 
