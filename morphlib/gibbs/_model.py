@@ -76,7 +76,7 @@ class SpectrumModel:
         """The model whose targets are the `pattern_spectrum` of `image` at these sizes.
 
         The targets are volumes, so they suit samples with as many pixels and levels as `image`.
-        Give a binary image as bool or 0/1: a mask of 0 and 255 counts as a grey image.
+        As in `energy`, a mask of 0 and 255 counts as a grey image.
 
         Examples
         --------
@@ -88,6 +88,6 @@ class SpectrumModel:
         return cls(family, dict(zip(spectrum.sizes.tolist(), spectrum.values, strict=True)))
 
     def energy(self, image: ArrayLike) -> float:
-        """:math:`U(X)`, for a binary or grey image, in the units of its pattern spectrum."""
+        """:math:`U(X)`. Give a binary image as bool or 0/1: a mask of 0 and 255 counts as grey."""
         values = pattern_spectrum(image, self.family, self.targets).values
         return float(np.abs(values - list(self.targets.values())).sum())

@@ -51,7 +51,7 @@ class Restoration:
     Attributes
     ----------
     image : ndarray of bool
-        The most probable image that annealing found: the estimate of the MAP image.
+        The estimate of the MAP image: the most probable of the chains' start and their ends.
     probability : ndarray of float
         The posterior probability that each pixel is true. If the model is right,
         ``probability > 0.5`` has the fewest wrong pixels on average.
@@ -77,25 +77,23 @@ def _guesses(noisy: Array, votes: Array, model: SpectrumModel) -> Iterator[Array
 
 
 def _posterior(
-    noisy: Array,
     start: Array,
     model: SpectrumModel,
     field: Array,
     temperature: float,
     sweeps: int,
     rng: np.random.Generator,
-) -> tuple[float, Array, Array]:
-    """One chain: the cost of its last state, that state, and the mean of the states it sampled."""
+) -> tuple[Array, Array]:
+    """One chain: its last state, and the mean of the states it sampled."""
     chain, quarter = Chain(model, start, 2, "all", field), sweeps // 4
     schedule = np.full(sweeps, temperature)
     schedule[-quarter:] *= np.geomspace(1, 0.02, quarter + 1)[1:]
-    total, step = np.zeros(noisy.shape), max(1, 2**16 // noisy.size)
+    total, step = np.zeros(start.shape), max(1, 2**16 // start.size)
     for first in progress(range(0, sweeps, step), "restoring", -(-sweeps // step)):
         result = chain.run(schedule[first : first + step], 1, rng)
         number = first + np.arange(len(result.snapshots))
         total += result.snapshots[(quarter <= number) & (number < sweeps - quarter)].sum(axis=0)
-    cost = chain.energy + np.abs(field[result.image != noisy]).sum()
-    return cost, result.image, total / (sweeps - 2 * quarter)
+    return result.image, total / (sweeps - 2 * quarter)
 
 
 def restore(
@@ -170,7 +168,12 @@ def restore(
     field = temperature * np.where(noisy, costs[0], costs[1])
     votes = ndimage.uniform_filter(noisy.astype(float), 3) > (added + 1 - cleared) / 2
     guesses = (np.where(np.isinf(field), noisy, guess) for guess in _guesses(noisy, votes, model))
-    start = min(guesses, key=lambda guess: model.energy(guess) + abs(field[guess != noisy]).sum())
-    job = (noisy, start, model, field, float(temperature), as_integer(sweeps, "sweeps", 4))
+
+    def cost(image: Array) -> float:
+        return model.energy(image) + float(abs(field[image != noisy]).sum())
+
+    start = min(guesses, key=cost)
+    job = (start, model, field, float(temperature), as_integer(sweeps, "sweeps", 4))
     runs = run_trials(_posterior, [job] * as_integer(chains, "chains", 1), rng, executor, "chains")
-    return Restoration(min(runs, key=lambda run: run[0])[1], np.mean([r[2] for r in runs], axis=0))
+    images, means = zip(*runs, strict=True)
+    return Restoration(min(*images, start, key=cost), np.mean(means, axis=0))

@@ -59,6 +59,21 @@ def test_defaults_restore_a_silhouette():
         assert metrics.error_rate(clean, estimate) < 0.04
 
 
+def test_a_short_chain_clears_heavy_union_noise():
+    # A vote leaves clumps that the chain is slow to remove: from it, over 10% stays wrong.
+    model = SpectrumModel.open_closed(footprints.square(7))
+    clean = gibbs.sample(model, (48, 48), 0.1, sweeps=20, rng=0).image
+    noisy = clean | (np.random.default_rng(0).random(clean.shape) < 0.4)
+    result = gibbs.restore(noisy, model, (0.4, 0), sweeps=8, rng=0)
+    assert metrics.error_rate(clean, result.image) < 0.04
+
+
+def test_a_short_hot_chain_does_not_spoil_a_better_start():
+    clean = np.kron(np.eye(2, dtype=bool), np.ones((16, 16), bool))
+    result = gibbs.restore(clean, SQUARES, 0.4, temperature=5, sweeps=4, rng=0)
+    assert np.array_equal(result.image, clean)
+
+
 def test_without_noise_the_image_is_certain():
     image = np.eye(6, dtype=bool)
     result = gibbs.restore(image, SQUARES, 0, rng=0)
