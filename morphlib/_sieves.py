@@ -25,6 +25,7 @@ class Probe:
             points -= points[len(points) // 2]  # on a plane or torus, no opening sees the shift
         self.footprint, self.mode = from_offsets(points), mode
         self.reach = reach(self.footprint)
+        self.is_box = bool(self.footprint.all())
         self.spans = np.ptp(points, axis=0).tolist()
         # If every offset can be shortened towards the origin, a path of s steps between two
         # pixels can be kept inside the window, and s steps by B equal one step by sB.
@@ -37,7 +38,7 @@ class Probe:
         """How many steps to take at once, so that the margin stays smaller than the image."""
         if not self.scales:
             return 1
-        if self.mode == "ignore" and self.footprint.all():
+        if self.mode == "ignore" and self.is_box:
             return max(shape)  # a box is clipped to the image anyway
         return max(1, min(n // max(2 * r, 1) for n, r in zip(shape, self.reach, strict=True)))
 

@@ -5,6 +5,7 @@ This file runs them, on a strip of rows small enough to stay in the cache from t
 the last. Sets go through the same loop 64 pixels to a word, with AND for the minimum.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -28,12 +29,18 @@ def _load(builder: Any, data: Any, index: Any, vector: Any) -> Any:
 def _load_bits(builder: Any, data: Any, index: Any, tap: Any, vector: Any) -> Any:
     """A block of words that starts `tap` bits after word `index`."""
     word = builder.add(index, builder.lshr(tap, tap.type(6)))
-    low, high = (_load(builder, data, builder.add(word, tap.type(k)), vector) for k in (0, 1))
-    shift = builder.insert_element(vector(None), tap, tap.type(0))
-    shift = builder.shuffle_vector(shift, shift, ir.VectorType(ir.IntType(32), vector.count)(None))
-    kind = ir.FunctionType(vector, [vector] * 3)
-    funnel = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fshr.v{vector.count}i64")
-    return builder.call(funnel, [high, low, shift])
+    low = _load(builder, data, word, vector)
+    result = cgutils.alloca_once_value(builder, low)
+    with builder.if_then(cgutils.is_true(builder, builder.and_(tap, tap.type(63)))):
+        high = _load(builder, data, builder.add(word, tap.type(1)), vector)
+        shift = builder.insert_element(vector(None), tap, tap.type(0))
+        shift = builder.shuffle_vector(
+            shift, shift, ir.VectorType(ir.IntType(32), vector.count)(None)
+        )
+        kind, name = ir.FunctionType(vector, [vector] * 3), f"llvm.fshr.v{vector.count}i64"
+        funnel = cgutils.get_or_insert_function(builder.module, kind, name)
+        builder.store(builder.call(funnel, [high, low, shift]), result)
+    return builder.load(result)
 
 
 def _extreme(dilate: bool) -> Any:
@@ -176,16 +183,22 @@ def limits(dtype: np.dtype) -> tuple[Any, Any]:
     return info.min, info.max
 
 
+@functools.cache
+def _neutral(dtype: np.dtype) -> Array:
+    """What fills the gaps before an erosion, before a dilation, and at the end."""
+    low, high = limits(dtype)
+    return np.array([high, low, 0], dtype)
+
+
 def _chain(rows: Array, shape: tuple[int, ...], steps: tuple[Step, ...], tail: Any) -> Array:
     if len(steps) > 1 and 4 * steps[0].size * steps[0].shape[0] > shape[0] > 64:
         # Steps done together also compute the rows around the image, here too many of them.
         return _chain(_chain(rows, shape, steps[:1], tail), shape, steps[1:], tail)
     shape = (1,) * (3 - len(shape)) + shape
     layout = tuple(plan(steps, shape, 1 if tail is None else 64))
-    low, high = limits(rows.dtype)
     out, source = np.empty_like(rows), rows.view()
     source.flags.writeable = False  # read-only and writable inputs then share one compilation
-    _run(source, out, shape[1], layout, np.array([high, low, 0], rows.dtype), tail)
+    _run(source, out, shape[1], layout, _neutral(rows.dtype), tail)
     return out
 
 

@@ -14,7 +14,8 @@ def _narrow_sum(upper: Array, lower: Array) -> np.int64:
     for start in range(0, upper.size, CHUNK):
         part = np.int32(0)
         for i in range(np.uint64(start), np.uint64(min(start + CHUNK, upper.size))):
-            part = np.int32(part + upper[i] - lower[i])
+            # Never negative, but a sum of absolute differences is a single instruction.
+            part = np.int32(part + abs(np.int32(np.int32(upper[i]) - np.int32(lower[i]))))
         total += part
     return total
 
