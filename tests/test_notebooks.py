@@ -98,7 +98,7 @@ def test_figures_have_alt_text(cells):
 
 def test_figures_and_explorers(cells):
     assert sum(map(has_picture, code(cells))) >= 10
-    assert sum(calls(cell, "explore") for cell in code(cells)) >= 3
+    assert sum(bool(re.search(r"(?m)^ *explore\(", c.source)) for c in code(cells)) >= 3
 
 
 def test_slides(cells):

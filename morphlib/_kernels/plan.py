@@ -101,23 +101,22 @@ class _Writer:
         self.passes.append((target, lost, first, len(self.taps)))
 
     def erode(self, starts: Array, ends: Array) -> None:
-        """The passes for a set of runs."""
-        lengths, lost = ends - starts + 1, self.lost + int(ends.max())
-        if lengths.sum() <= 2 * len(lengths) + 6:  # so few pixels that one pass is quickest
-            self.emit(self.current, lost, np.concatenate(list(map(np.arange, starts, ends + 1))))
-        else:
-            have, served = 1, 0
-            while served < lengths.max():
-                length = int(lengths[lengths > served].min())
-                for shifts in _growth(have, length):
-                    self.lost += int(shifts[-1])
-                    self.emit(self.current, self.lost, shifts)
-                now = (length <= lengths) & (lengths <= 2 * length)
-                taps = np.union1d(starts[now], ends[now] - length + 1)
-                self.emit(1 - self.current, lost, taps, accumulate=served > 0)
-                have, served = length, 2 * length
-            self.current = 1 - self.current
-        self.lost = lost
+        """The passes for a set of runs, from the shortest runs to the longest."""
+        lost, have, total = self.lost + int(ends.max()), 1, None
+        while len(starts):
+            length = int((ends - starts).min()) + 1
+            for shifts in _growth(have, length):
+                self.lost += int(shifts[-1])
+                self.emit(self.current, self.lost, shifts)
+            needed = (ends - starts) // length + 1  # taps for each run
+            # A few more taps cost less than the two passes that a longer run would take.
+            now = (needed <= 2) | (np.maximum(needed - 2, 0).sum() <= 6)
+            taps = starts[now, None] + length * np.arange(needed[now].max())
+            taps = np.unique(np.minimum(taps, ends[now, None] - length + 1))
+            target = self.current if now.all() and total is None else 1 - self.current
+            self.emit(target, lost, taps, accumulate=total is not None)
+            starts, ends, have, total = starts[~now], ends[~now], length, target
+        self.current, self.lost = target, lost
 
 
 @functools.lru_cache(maxsize=256)

@@ -54,10 +54,10 @@ def cases():
             mask, out = shapes[name].view(np.uint8), np.empty_like(pixels)
             energy = partial(opencv_energy, footprint=mask, out=out)
         yield Case(
-            f"Gibbs, {name}: 32,768 proposals at 128²",
-            chain(model, start, 2),
+            f"Gibbs, {name}: 65,536 proposals at 128²",
+            chain(model, start, 4),
             "OpenCV, whole image",
-            partial(recompute, energy, pixels, 2 * start.size),
+            partial(recompute, energy, pixels, 4 * start.size),
             20,
             agree=same_energy,
         )

@@ -1,6 +1,5 @@
 """Time contenders in one process, in alternation, after checking that they agree."""
 
-import statistics
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +22,7 @@ class Case:
 
 
 def measure(case, seconds=2.0):
-    """The median time of each contender, by name."""
+    """The best time of each contender, by name. Other work on the machine only adds time."""
     contenders = {name: getattr(case, name) for name in ("ours", "peer", "skimage", "copy")}
     contenders = {name: call for name, call in contenders.items() if call}
     results = {name: call() for name, call in contenders.items()}  # also warms everything up
@@ -38,4 +37,4 @@ def measure(case, seconds=2.0):
                 start = time.perf_counter()
                 call()
                 times[name].append(time.perf_counter() - start)
-    return {name: statistics.median(values) for name, values in times.items()}
+    return {name: min(values) for name, values in times.items()}

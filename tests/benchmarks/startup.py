@@ -15,14 +15,18 @@ FIRST_OPENING = """
 import numpy as np
 from morphlib import footprints, operators
 operators.opening(np.zeros((128, 128), "{}"), footprints.disk(3))
+print("done", flush=True)
 """
 
 
 def first_opening(dtype, cache):
     start = time.perf_counter()
     command = [sys.executable, "-c", FIRST_OPENING.format(dtype)]
-    subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
-    return time.perf_counter() - start
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as process:
+        if not process.stdout.readline():
+            raise RuntimeError("the new process failed")
+        return time.perf_counter() - start
 
 
 def microseconds(call):

@@ -22,7 +22,7 @@ def cells(name):
 
 def explorer_cells(name):
     code = [cell for cell in cells(name) if cell.cell_type == "code"]
-    return [cell for cell in code if re.search(r"(?m)^explore\(", cell.source)]
+    return [cell for cell in code if re.search(r"(?m)^ *explore\(", cell.source)]
 
 
 def markup_faults(element):
