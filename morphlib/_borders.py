@@ -8,7 +8,7 @@ import numpy as np
 
 from morphlib._checks import Array, Mode
 from morphlib._kernels.flat import chain
-from morphlib._kernels.plan import step
+from morphlib._kernels.plan import steps_by
 
 ERODE, DILATE = False, True
 MAX_FRAME = 2**31  # pixels that a margin may add
@@ -52,7 +52,7 @@ def apply(
     outside: Any = 0,
 ) -> Array:
     """Erode and dilate, in the given order, by `size` times the footprint."""
-    steps = tuple(step(dilate, footprint, size) for dilate in order)
+    steps = steps_by(footprint, order, size)
     if mode == "ignore":
         return chain(image, steps)
     # A footprint that holds its origin sees `outside` from any place in the margin, so one

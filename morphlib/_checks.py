@@ -32,6 +32,8 @@ def as_array(value: ArrayLike, name: str) -> Array:
         )
     if array.dtype.kind == "f" and array.size and np.isnan(array.min()):
         raise ValueError(f"{name} contains NaN; replace it first, for example with np.nan_to_num")
+    if array.dtype.isnative and array.flags.c_contiguous:
+        return array
     return np.asarray(array, dtype=array.dtype.newbyteorder("="), order="C")
 
 
@@ -148,7 +150,7 @@ def as_footprint(value: ArrayLike, image: Array | None = None, name: str = "foot
                 f"{footprint.max()}; a structuring function goes in the heights argument"
             )
         footprint = footprint != 0
-    if not footprint.any():
+    if not np.count_nonzero(footprint):
         raise ValueError(f"{name} is empty; it needs at least one true pixel")
     if image is not None and footprint.ndim != image.ndim:
         advice = (

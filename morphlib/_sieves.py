@@ -7,7 +7,7 @@ import numpy as np
 from morphlib._borders import DILATE, ERODE, apply, has_origin, reach
 from morphlib._checks import Array, Mode, Shape
 from morphlib._kernels.flat import chain_words
-from morphlib._kernels.plan import step
+from morphlib._kernels.plan import steps_by
 from morphlib.footprints import from_offsets, offsets
 
 
@@ -48,7 +48,7 @@ class Probe:
         while times > 0:
             before, size = image, min(times, stride)
             if packed:
-                image = chain_words(image, packed, (step(dilate, self.footprint, size),))
+                image = chain_words(image, packed, steps_by(self.footprint, [dilate], size))
             else:
                 image = apply(image, self.footprint, [dilate], self.mode, size)
             times -= stride

@@ -196,8 +196,8 @@ def _chain(rows: Array, shape: tuple[int, ...], steps: tuple[Step, ...], tail: A
         return _chain(_chain(rows, shape, steps[:1], tail), shape, steps[1:], tail)
     shape = (1,) * (3 - len(shape)) + shape
     layout = tuple(plan(steps, shape, 1 if tail is None else 64))
-    out, source = np.empty_like(rows), rows.view()
-    source.flags.writeable = False  # read-only and writable inputs then share one compilation
+    out, source = np.empty(rows.shape, rows.dtype), rows.view()
+    source.setflags(write=False)  # read-only and writable inputs then share one compilation
     _run(source, out, shape[1], layout, _neutral(rows.dtype), tail)
     return out
 
@@ -209,9 +209,9 @@ def chain_words(words: Array, shape: tuple[int, ...], steps: tuple[Step, ...]) -
 
 def chain(image: Array, steps: tuple[Step, ...]) -> Array:
     """Apply the steps in order. Pixels outside the image take no part in any of them."""
-    if image.dtype == bool:
+    if image.dtype.char == "?":
         return unpack(chain_words(pack(image), image.shape, steps), image.shape)
-    if image.dtype == np.float16:  # numba has no half precision
+    if image.dtype.char == "e":  # numba has no half precision
         return chain(image.astype(np.float32), steps).astype(np.float16)
     rows = np.ascontiguousarray(image).reshape(-1, image.shape[-1])
     return _chain(rows, image.shape, steps, None).reshape(image.shape)

@@ -11,7 +11,7 @@ minimum of a few shifted copies (*taps*) of the line. Three facts keep the taps 
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,8 +37,9 @@ class Plan(NamedTuple):
     result: Array  # for each step: the buffer that holds its result
 
 
-def step(dilate: bool, footprint: Array, size: int = 1) -> Step:
-    return Step(dilate, footprint.shape, np.packbits(footprint).tobytes(), size)
+def steps_by(footprint: Array, order: Sequence[bool], size: int = 1) -> tuple[Step, ...]:
+    bits = np.packbits(footprint).tobytes()
+    return tuple([Step(dilate, footprint.shape, bits, size) for dilate in order])
 
 
 def _growth(have: int, want: int) -> Iterator[Array]:
