@@ -6,6 +6,7 @@ window.MathJax = {
 };
 
 async function start() {
+  document.body.getBoundingClientRect(); // fonts start to load only when a layout needs them
   await Promise.all([document.fonts.ready, ...[...document.images].map((img) => img.decode())]);
   for (const body of document.querySelectorAll("section:not(.title) .body")) {
     (body.querySelector(".figure") ? arrange : enlarge)(body);
