@@ -2,12 +2,17 @@
 
 window.MathJax = {
   options: { enableMenu: false },
-  startup: { pageReady: () => MathJax.startup.defaultPageReady().then(start) },
+  // MathJax sizes formulas by the text around them, so the text's font must come first.
+  startup: { pageReady: () => fonts().then(() => MathJax.startup.defaultPageReady()).then(start) },
 };
 
+function fonts() {
+  document.body.getBoundingClientRect(); // they start to load only when a layout needs them
+  return document.fonts.ready;
+}
+
 async function start() {
-  document.body.getBoundingClientRect(); // fonts start to load only when a layout needs them
-  await Promise.all([document.fonts.ready, ...[...document.images].map((img) => img.decode())]);
+  await Promise.all([fonts(), ...[...document.images].map((img) => img.decode())]);
   for (const body of document.querySelectorAll("section:not(.title) .body")) {
     (body.querySelector(".figure") ? arrange : enlarge)(body);
   }
@@ -44,7 +49,9 @@ function spills(box) {
 // A slide with little on it gets larger type.
 function enlarge(body) {
   body.classList.add("roomy");
-  if (spills(body)) body.classList.remove("roomy");
+  const wide = (box) => box.scrollWidth > box.clientWidth + 1;
+  const parts = [...body.querySelectorAll('.text, mjx-container[display="true"]')];
+  if (spills(body) || parts.some(wide)) body.classList.remove("roomy");
 }
 
 // Keep the cells in one stack, unless the figures come out larger beside the text or in a row.
