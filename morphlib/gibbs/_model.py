@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from morphlib._checks import Mode, as_integer, as_real
 from morphlib.granulometry import Granulometry, Structural, pattern_spectrum
+from morphlib.granulometry._family import as_family
 
 
 class SpectrumModel:
@@ -33,14 +34,9 @@ class SpectrumModel:
     """
 
     def __init__(self, family: Granulometry, targets: Mapping[int, float]) -> None:
-        if not isinstance(family, Granulometry):
-            raise TypeError(
-                "family must be a granulometry, such as Structural(footprint) or Pyramid(), "
-                f"got {type(family).__name__}"
-            )
+        self.family = as_family(family)
         if not isinstance(targets, Mapping):
             raise TypeError(f"targets must map sizes to volumes, as in {{0: 0}}, got {targets!r}")
-        self.family = family
         self.targets = {
             as_integer(size, "each size in targets", None): as_real(nu, f"targets[{size}]", 0)
             for size, nu in targets.items()

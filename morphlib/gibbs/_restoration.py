@@ -15,6 +15,7 @@ from morphlib.footprints import scale
 from morphlib.gibbs._model import SpectrumModel
 from morphlib.gibbs._sampler import Chain, as_temperature, check_model
 from morphlib.granulometry import Structural
+from morphlib.granulometry._family import largest_sieve
 from morphlib.operators import opening_by_reconstruction, reconstruction
 
 
@@ -64,7 +65,7 @@ class Restoration:
 def _guesses(noisy: Array, votes: Array, model: SpectrumModel) -> Iterator[Array]:
     """Quick estimates. A cold chain moves slowly, so it pays to start from the best of them."""
     yield votes
-    size = max(s + 1 if s >= 0 else -s for s in model.targets)
+    size = largest_sieve(model.targets)
     opening, closing = (partial(f, size=size) for f in (model.family.opening, model.family.closing))
     for image in (
         noisy,

@@ -10,7 +10,7 @@ from morphlib._borders import ERODE, has_origin
 from morphlib._checks import Array, as_finite
 from morphlib._chunked import measure_chunks
 from morphlib._kernels.volume import volume, volume_dtype
-from morphlib.granulometry._family import sides, signed, volumes, wanted
+from morphlib.granulometry._family import largest_sieve, sides, signed, volumes, wanted
 from morphlib.granulometry._structural import Structural
 
 
@@ -54,7 +54,7 @@ def chunked_volumes(image: Any, family: Structural, sizes: list[int] | None) -> 
     sizes = sizes or _every_size(image, family)
     if sizes is None:
         return volumes(family._check(as_finite(image)), family, None)
-    halo = family._halo(image, max(max(sizes) + 1, -min(sizes)))
+    halo = family._halo(image, largest_sieve(sizes))
     totals: dict[int, float] = defaultdict(int)
     for part in measure_chunks(partial(_core_volumes, family, sizes), image, halo, family.mode):
         for size, value in part.items():

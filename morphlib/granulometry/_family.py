@@ -95,13 +95,17 @@ class Granulometry(ABC):
         return sizes
 
 
-def checked(image: Array, family: Granulometry) -> Array:
+def as_family(family: Granulometry) -> Granulometry:
     if not isinstance(family, Granulometry):
         raise TypeError(
             "family must be a granulometry, such as Structural(footprint) or Pyramid(), "
             f"got {type(family).__name__}"
         )
-    return family._check(image)
+    return family
+
+
+def checked(image: Array, family: Granulometry) -> Array:
+    return as_family(family)._check(image)
 
 
 def as_sizes(sizes: Iterable[int] | None) -> list[int] | None:
@@ -130,6 +134,11 @@ def volumes(image: Array, family: Granulometry, sizes: list[int] | None) -> dict
         for dual, side, outside, stop in wanted(image, sizes)
         for size, value in family._volumes(side, outside, stop).items()
     }
+
+
+def largest_sieve(sizes: Iterable[int]) -> int:
+    """The size of the largest opening or closing that these bands need."""
+    return max(signed(size, size < 0) for size in sizes) + 1
 
 
 def span(found: Iterable[int]) -> list[int]:
