@@ -4,6 +4,7 @@ import csv
 import os
 import warnings
 from collections.abc import Sequence
+from functools import cached_property
 from io import StringIO
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -15,6 +16,7 @@ from morphlib._base.arrays import as_array
 from morphlib._base.files import as_target, save
 from morphlib._base.scalars import as_real
 from morphlib._base.types import Array
+from morphlib.measure._blocks import Pairs, weigh_pairs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,6 +26,12 @@ FEWEST_WIDTHS = 8
 # A phase may be sparse. In the tested windows of ten widths it is worth 20 to 30 balls, seldom 5.
 FEWEST_BALLS = 5
 
+# These four were set by simulation, so that the intervals cover 95% at ten widths.
+MORE_FREEDOM = 1.5  # the allowance for skewness already does some of the work of Student's t
+MOST_STRETCH = 0.6  # the long side of an interval grows by at most 0.6 + √1.36, or 1.8 times
+SHRINK = 0.25  # the share of Wilson's allowance that the short side gets
+SHRINK_COUNTED = 0.6  # the same, for a quantile of particles
+
 
 class Distribution:
     r"""A distribution of diameters, estimated from one window, with confidence intervals.
@@ -31,13 +39,15 @@ class Distribution:
     `thickness_distribution` and `particle_distribution` make it. Printed, it is a table of the
     mean, D10, D50 and D90 with their 95% intervals.
 
-    The intervals treat the window as a sample of a larger, statistically uniform material. They
-    allow for the dependence between neighbours by a jackknife over :math:`n \approx 16` blocks:
+    The intervals treat the window as a sample of a larger, statistically uniform material. It is
+    cut into about 125 blocks, and the pull :math:`\psi_b` of a block is how far the estimate falls
+    without it. Neighbours are dependent, so the variance sums over pairs, after Conley (1999):
 
-    .. math:: \mathrm{se}^2 = \frac{n - 1}{n} \sum_b (\theta_{-b} - \bar\theta)^2,
+    .. math:: \mathrm{se}^2 = \frac{\sum_{ab} K_{ab} \psi_a \psi_b}{1 - \sum_{ab} K_{ab} m_a m_b}
 
-    where :math:`\theta_{-b}` is the estimate without block :math:`b`. They do not allow for a
-    wrong threshold, a wrong segmentation or the size of the pixels.
+    Here :math:`K` is a Gaussian of the distance between two blocks, several objects wide, and
+    :math:`m` is a block's share of the data. The intervals do not allow for a wrong threshold,
+    a wrong segmentation or the size of the pixels.
 
     Attributes
     ----------
@@ -66,22 +76,25 @@ class Distribution:
         found: Array,
         at_risk: Array,
         *,
+        edges: Sequence[Array],
+        lump: Array,
+        counted: bool,
         resolution: float,
         unit: str,
         quantity: str,
         weight: str,
-        lump: Array | None = None,
     ) -> None:
-        # Each row is a block. Of the amount `at_risk`, which is at least as large as a column's
-        # size, the amount `found` has exactly that size. It comes in pieces of `lump` or more.
+        # Each row is a block between the `edges`. Of the amount `at_risk`, which is at least as
+        # large as a column's size, the amount `found` has exactly that size. It comes in objects
+        # of `lump` each, which are particles if `counted`, and otherwise overlapping balls.
         self.sizes, self.unit, self.quantity, self.weight = sizes, unit, quantity, weight
-        self._resolution = resolution
+        self._edges, self._counted, self._resolution = edges, counted, resolution
+        self._amounts = found.sum(1)
         self.shares = _shares(found.sum(0), at_risk.sum(0))
         # The share of the whole estimate that one object of each size makes up.
-        self._lumps = None if lump is None else np.minimum(lump * self.shares / found.sum(0), 1)
-        used = np.flatnonzero(at_risk.any(axis=1))
-        others = [np.delete(used, k) for k in range(used.size)]
-        self._without = np.array([_shares(found[k].sum(0), at_risk[k].sum(0)) for k in others])
+        self._lumps = np.minimum(lump * self.shares / found.sum(0), 1)
+        used = self._amounts > 0
+        self._without = _shares(_all_but_one(found[used]), _all_but_one(at_risk[used]))
 
     @property
     def mean(self) -> float:
@@ -99,7 +112,7 @@ class Distribution:
             raise ValueError(f"q must be between 0 and 1, as in 0.5 for D50, got {q!r}")
         half = self._resolution / 2
         knots = np.unique([self.sizes - half, self.sizes + half])
-        below = np.maximum.accumulate(self._below(knots, self.shares))
+        below = np.maximum.accumulate(self._below(knots))
         # Stop short of a level stretch, so that rounding cannot choose its far end.
         sizes = np.interp(shares * below[-1] * (1 - 1e-9), below, knots)
         return sizes if sizes.ndim else float(sizes)
@@ -109,13 +122,12 @@ class Distribution:
     ) -> tuple[float, float]:
         """A confidence interval for ``"mean"``, or for the quantile at a share such as 0.9.
 
-        It is Student's interval from the jackknife, widened if a few blocks hold most of the
-        variance, and shifted for their skewness. For the mean it is made on the logarithm. For a
-        quantile it is made on the normal score of the share below, and carried back through the
-        quantile function, after Woodruff. Beyond the smallest and largest sizes seen, the tails
-        are taken to be lognormal. For a thickness, the interval is at least as wide as if the phase
-        were made of independent balls of the sizes found. If all the data lie in one block, it runs
-        from 0 to infinity.
+        It is Student's interval, stretched towards the side where a rare object could move the
+        estimate most, as Wilson's interval for a proportion is. For the mean it is made on the
+        logarithm. For a quantile it is made on the normal score of the share below, and carried
+        back through the quantile function, after Woodruff. Beyond the smallest and largest sizes
+        seen, the tails are taken to be lognormal. If all the data lie in one block, it runs from 0
+        to infinity.
         """
         level = as_real(level, "level", 0, 1)
         if level in (0, 1):
@@ -129,52 +141,62 @@ class Distribution:
             )
         if len(self._without) < 2:
             return 0.0, np.inf
-        low, high = self._mean_ends(level) if q is None else self._quantile_ends(q, level)
-        return float(low), float(high)
+        with np.errstate(over="ignore", divide="ignore"):  # if one object is nearly everything
+            low, high = self._mean_ends(level) if q is None else self._quantile_ends(q, level)
+        # An end a thousand times the estimate says nothing, and its digits would only fill a table.
+        estimate = self.mean if q is None else self.quantile(q)
+        return float(low), float(high) if high < 1000 * estimate else np.inf
 
     def _mean_ends(self, level: float) -> Array:
-        margins = _margins(np.log(self._without @ self.sizes), level)
-        if self._lumps is not None:
-            margins = self._widen(margins, self.sizes / self.mean - 1, level, skewed=True)
-        return self.mean * np.exp(margins)
+        return self.mean * np.exp(self._margins(self.sizes / self.mean, level, SHRINK))
 
     def _quantile_ends(self, q: float, level: float) -> Array:
         size, score = self.quantile(q), ndtri(q)
-        margins = _margins(-self._below(np.array([size]), self._without)[:, 0], level)
-        if self._lumps is not None:
-            below = np.clip((size - self.sizes) / self._resolution + 0.5, 0, 1)
-            margins = self._widen(margins, q - below, level, skewed=False)
+        above = np.clip((self.sizes - size) / self._resolution + 0.5, 0, 1)
+        margins = self._margins(above, level, SHRINK_COUNTED if self._counted else SHRINK)
         margins = margins * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
         low, high, mirrored = self._at_scores(score + np.append(margins, -margins[1]))
-        if self._lumps is not None:
+        if not self._counted:
             # The top of the curve is a cliff, made by the few largest balls. Its slope is judged
             # from the smaller sizes instead: fully from D84 up, and not at all below D50.
             high = max(high, size * (size / mirrored) ** np.clip(score, 0, 1))
         # Far out in a tail, both ends are extrapolated and may pass the estimate, which is not.
         return np.array([min(low, size), max(high, size)])
 
-    def _widen(self, margins: Array, effects: Array, level: float, *, skewed: bool) -> Array:
-        """No less than the margins for independent objects, which have these effects by size.
+    @cached_property
+    def _pairs(self) -> Pairs:
+        return weigh_pairs(self._edges, self._amounts, self.mean)
 
-        Blocks that are little wider than the objects share them, and so look too much alike.
+    def _margins(self, values: Array, level: float, shrink: float) -> Array:
+        """What to add to the mean of these values, one for each size, for its interval's ends.
+
+        A window that lacks the rare large object is both low and too sure. So an end is put where
+        the variance that would hold *there* reaches back to the estimate: x² = t² (variance + x
+        slope). The slope is that for independent objects of the sizes found.
         """
-        pulls, z = effects * self._lumps, ndtri((1 + level) / 2)
-        variance = max(self.shares @ (effects * pulls), 1e-30)
-        skew = skewed * max(self.shares @ (effects * pulls**2), 0) / variance**1.5
-        low, high = np.array([-z, z + _shift(skew, z, z)]) * np.sqrt(variance)
-        return np.array([min(margins[0], low), max(margins[1], high)])
+        effects = values - self.shares @ values
+        pulls = self._without @ effects
+        variance = pulls @ self._pairs.weights @ pulls
+        if variance < 1e-24:
+            return np.zeros(2)
+        second, third = (self.shares @ (effects**k * self._lumps ** (k - 1)) for k in (2, 3))
+        slope = third / second * min(variance / second, 1)
+        t = stdtrit(self._pairs.freedom + MORE_FREEDOM, (1 + level) / 2)
+        sides, lean = np.array([-1, 1]), t * slope / np.sqrt(variance) / 2
+        leans = np.where(
+            sides * lean > 0, np.clip(lean, -MOST_STRETCH, MOST_STRETCH), shrink * lean
+        )
+        return t * np.sqrt(variance) * (leans + sides * np.hypot(1, leans))
 
-    def _below(self, sizes: Array, shares: Array) -> Array:
+    def _below(self, sizes: Array) -> Array:
         """The share below each size, if each of `self.sizes` is spread over the resolution."""
         half = self._resolution / 2
-        start = np.zeros((*shares.shape[:-1], 1))
-        mass = np.concatenate([start, shares.cumsum(-1)], -1)
-        moment = np.concatenate([start, (shares * (self.sizes - half)).cumsum(-1)], -1)
+        mass = np.append(0, self.shares.cumsum())
+        moment = np.append(0, (self.shares * (self.sizes - half)).cumsum())
         passed = np.searchsorted(self.sizes + half, sizes, "right")
         begun = np.maximum(passed, np.searchsorted(self.sizes - half, sizes))
-        partial = sizes * (mass[..., begun] - mass[..., passed])
-        partial -= moment[..., begun] - moment[..., passed]
-        return mass[..., passed] + partial / self._resolution
+        partial = sizes * (mass[begun] - mass[passed]) - (moment[begun] - moment[passed])
+        return mass[passed] + partial / self._resolution
 
     def _at_scores(self, scores: Array) -> Array:
         """The quantiles at normal scores, continued beyond the data as a lognormal's would be."""
@@ -226,25 +248,16 @@ class Distribution:
 def _shares(found: Array, at_risk: Array) -> Array:
     """Kaplan and Meier's product: the chance to pass every smaller size, and to stop at this."""
     stops = np.divide(found, at_risk, out=np.zeros(found.shape), where=at_risk > 0)
-    return stops * np.append(1, np.cumprod(1 - stops[:-1]))
+    stops[..., 1:] *= np.cumprod(1 - stops[..., :-1], axis=-1)
+    return stops
 
 
-def _margins(without: Array, level: float) -> Array:
-    """What to add to an estimate for the ends of its interval, from its values without a block."""
-    n, pulls = len(without), without.mean() - without
-    total = np.sum(pulls**2)
-    if total < 1e-24:
-        return np.zeros(2)
-    # Satterthwaite: a variance that rests on a few of the blocks has few degrees of freedom.
-    freedom = 2 / max(n * np.var(pulls**2 / total), 2 / (n - 1))
-    t, plain = stdtrit([freedom, n - 1], (1 + level) / 2)
-    shift = _shift(np.sum(pulls**3) / total**1.5, plain, t)
-    return np.array([shift - t, shift + t]) * np.sqrt((n - 1) / n * total)
-
-
-def _shift(skew: float, quantile: float, margin: float) -> float:
-    """Cornish and Fisher: a sample that lacks the rare large object is both low and too sure."""
-    return np.clip(skew * (2 * quantile**2 + 1) / 6, -margin / 2, margin / 2)
+def _all_but_one(rows: Array) -> Array:
+    """For each row, the sum of the others. Subtraction would leave rounding in place of zeros."""
+    sums = np.zeros(rows.shape)
+    sums[1:] += rows[:-1].cumsum(0)
+    sums[:-1] += rows[:0:-1].cumsum(0)[::-1]
+    return sums
 
 
 def check_unit(unit: object) -> None:

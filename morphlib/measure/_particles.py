@@ -95,7 +95,7 @@ def particle_distribution(
     edges = block_edges([slice(0, n) for n in image.shape], steps)
     centres = (starts + stops - 1) // 2
     place = [np.searchsorted(e, c, "right") - 1 for e, c in zip(edges, centres.T, strict=True)]
-    contents, column = np.unique(pixels[whole], return_inverse=True)
+    contents, column, counts = np.unique(pixels[whole], return_inverse=True, return_counts=True)
     found = np.zeros([len(e) - 1 for e in edges] + [contents.size])
     np.add.at(found, (*place, column), weights)
     found = found.reshape(-1, contents.size)
@@ -104,6 +104,9 @@ def particle_distribution(
         sizes,
         found,
         found[:, ::-1].cumsum(axis=1)[:, ::-1],
+        edges=[cuts * step for cuts, step in zip(edges, steps, strict=True)],
+        lump=found.sum(0) / counts,
+        counted=True,
         resolution=min(steps) * 1e-4,
         unit=unit_name(unit, steps),
         quantity="equivalent diameter",

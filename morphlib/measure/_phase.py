@@ -82,10 +82,10 @@ def thickness_distribution(
     >>> from morphlib import datasets, io
     >>> thickness_distribution(io.binarize(datasets.gravel()))
     Local thickness by area, in pixels (95% interval)
-    mean  11.4  (11.1 to 11.7)
-    D10    4.9  (4.7 to 5.3)
-    D50   11.5  (11.2 to 11.8)
-    D90   17.3  (16.8 to 17.8)
+    mean  10.9  (10.6 to 11.4)
+    D10    4.6  (4.4 to 4.9)
+    D50   11.0  (10.7 to 11.5)
+    D90   16.9  (16.5 to 17.3)
     """
     check_unit(unit)
     thickness: Any = local_thickness(mask, spacing=spacing, region=region)
@@ -107,7 +107,9 @@ def thickness_distribution(
         sizes,
         found,
         at_risk,
+        edges=[cuts * step for cuts, step in zip(edges, steps, strict=True)],
         lump=lump,
+        counted=False,
         resolution=min(steps),
         unit=unit_name(unit, steps),
         quantity="local thickness",

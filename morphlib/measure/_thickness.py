@@ -1,6 +1,5 @@
 """Local thickness: the diameter of the largest ball in the phase that covers each pixel."""
 
-import itertools
 import math
 import warnings
 from collections.abc import Sequence
@@ -11,19 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morphlib._base.arrays import as_image, as_set, check_same_shape, warn_if_colour
-from morphlib._base.jit import jit
 from morphlib._base.lazy import as_lazy
 from morphlib._base.limits import max_bytes
-from morphlib._base.threads import in_pieces
 from morphlib._base.types import Array
 from morphlib._engine.balls import paint_balls
 from morphlib._engine.chunks import map_chunks, measure_chunks, stand_in
-from morphlib._engine.distance import as_volume, as_weights, squared_distances
+from morphlib._engine.distance import as_weights, squared_distances
+from morphlib.measure._diameters import NO_CENTRE, diameters, strides
 from morphlib.measure._spacing import Spacing, as_spacing
 
 WALL, PHASE, UNSEEN = range(3)  # what is known of a pixel
-NO_CENTRE = -1  # in place of a squared distance
-SHARP = 0.3  # the least fall from a sharp peak to its neighbours, in pixels
 CHUNK = 2**24  # pixels in a chunk that is made from slices
 
 
@@ -32,13 +28,13 @@ def local_thickness(
 ) -> Array:
     r"""The diameter of the largest ball that covers each pixel and lies in the phase.
 
-    .. math:: T(p) = \max \{2 d(c) : |p - c| < d(c)\}
+    .. math:: T(p) = \max \{D(c) : |p - c| < d(c)\}
 
     Here :math:`d(c)` is the distance from the centre of a pixel :math:`c` of the phase to the
-    centre of the nearest *wall*: an observed pixel that is not in the phase. A slab of :math:`n`
-    pixels reads :math:`n` if that is even and :math:`n + 1` if it is odd, so a lone pixel reads 2.
-    The middle of a round pore may lie between pixels, so at a sharp peak of :math:`d` the way
-    to that middle is added. Balls and slabs are then right to within about a pixel.
+    centre of the nearest *wall*: an observed pixel that is not in the phase. The diameter
+    :math:`D(c)` is about :math:`2 d(c)`, refined from the distances around :math:`c`. A slab of
+    :math:`n` pixels reads :math:`n`. Balls from five pixels across, and slabs from two at any tilt,
+    are right to within a pixel.
 
     Parameters
     ----------
@@ -64,13 +60,13 @@ def local_thickness(
 
     Notes
     -----
-    The definition is that of Hildebrand and Rüegsegger (1997). BoneJ also reports :math:`2d`.
-    PoreSpy reports a radius, :math:`d` rounded down.
+    The definition is that of Hildebrand and Rüegsegger (1997). BoneJ reports :math:`2d`, which is
+    up to a pixel more in a slab. PoreSpy reports a radius, :math:`d` rounded down.
 
     Examples
     --------
-    >>> local_thickness([0, 1, 1, 0, 1, 1, 1, 1, 0], spacing=0.5).tolist()
-    [0.0, 1.0, 1.0, 0.0, 2.0, 2.0, 2.0, 2.0, 0.0]
+    >>> local_thickness([0, 1, 1, 0, 1, 1, 1, 0], spacing=0.5).tolist()
+    [0.0, 1.0, 1.0, 0.0, 1.5, 1.5, 1.5, 0.0]
     """
     if as_lazy(mask) is not None or as_lazy(region) is not None:
         return cast(Array, _lazy_thickness(mask, region, spacing))
@@ -114,72 +110,13 @@ def _centres(states: Array, weights: Sequence[int]) -> Array:
     return squared
 
 
-@jit
-def _sharpen(
-    squared: Array, lines: Array, fall: float, radii: Array, start: int, stop: int
-) -> None:
-    """Add to each sharp peak in these planes the way from there to the pore's true middle.
-
-    Around that middle the distance is a cone of slope 1, so half the difference between two
-    opposite neighbours is about the middle's offset along their axis. A peak is sharp if it falls
-    away along every line through it. The crest of a slab is not: it never reads too thin.
-    """
-    depth, height, width = squared.shape
-    mz, my, mx = int(depth > 1), int(height > 1), int(width > 1)  # the margins
-    highest = np.empty(width - 2 * mx, np.bool_)
-    for z in range(max(start, mz), min(stop, depth - mz)):
-        for y in range(my, height - my):
-            # Few pixels are as high as their six nearest, and this loop runs in vector registers.
-            row, left, right = squared[z, y, mx:], squared[z, y], squared[z, y, 2 * mx :]
-            north, south = squared[z, y - my, mx:], squared[z, y + my, mx:]
-            above, below = squared[z - mz, y, mx:], squared[z + mz, y, mx:]
-            for x in range(highest.size):
-                highest[x] = row[x] >= max(
-                    1, left[x], right[x], north[x], south[x], above[x], below[x]
-                )
-            for x in range(mx, width - mx):
-                if not highest[np.uint64(x - mx)]:
-                    continue
-                top, offset = squared[z, y, x], 0.0
-                for k in range(len(lines)):
-                    dz, dy, dx = lines[k, 0], lines[k, 1], lines[k, 2]
-                    one, other = squared[z - dz, y - dy, x - dx], squared[z + dz, y + dy, x + dx]
-                    low, high = min(one, other), max(one, other)
-                    if low == NO_CENTRE or high > top or math.sqrt(low) >= math.sqrt(top) - fall:
-                        break
-                    if abs(dz) + abs(dy) + abs(dx) == 1:
-                        offset += (math.sqrt(high) - math.sqrt(low)) ** 2 / 4
-                else:
-                    radii[z, y, x] += math.sqrt(offset)
-
-
-def _diameters(squared: Array, weights: Sequence[int], unit: float) -> Array:
-    """Twice the distances, with their peaks sharpened. They are NaN where there is no centre."""
-    volume = as_volume(squared)
-    out = np.empty(volume.shape, np.float32)
-    moves = [(-1, 0, 1) if n > 1 else (0,) for n in volume.shape]
-    steps = np.array(list(itertools.product(*moves)))
-    # A cone that is cut between distant slices is flatter within them.
-    fall = SHARP * min(weights) / math.sqrt(max(weights))
-
-    def fill(start: int, stop: int) -> None:
-        with np.errstate(invalid="ignore"):
-            np.sqrt(volume[start:stop], out=out[start:stop], dtype=np.float32)
-        if len(steps) > 3:  # a line crosses only slabs
-            _sharpen(volume, steps[: len(steps) // 2], fall, out, start, stop)
-        out[start:stop] *= np.float32(2 * unit)
-
-    in_pieces(fill, len(out), 2e-9 * out.size, "planes")
-    return out.reshape(squared.shape)
-
-
 def _thickness(
     states: Array, weights: Sequence[int], unit: float, largest: int | None = None
 ) -> Array:
     squared = _centres(states, weights)
     if largest is not None:
         squared[squared > largest] = NO_CENTRE  # its wall lies beyond this chunk's halo
-    thickness = paint_balls(squared, _diameters(squared, weights, unit), weights)
+    thickness = paint_balls(squared, diameters(squared, weights, unit), weights)
     if states.max() == UNSEEN:
         thickness[states == UNSEEN] = 0
     return thickness
@@ -210,8 +147,10 @@ def _lazy_thickness(mask: Any, region: Any, spacing: Spacing) -> Any:
         seen *= 4
         if (largest := max(bounds)) <= seen:
             break
-    # A pixel hears from centres one radius away, and they and their neighbours from walls.
-    halo = [2 * steps + 2 for steps in _steps(largest, weights)]
+    # A pixel hears from centres one radius away, they from peaks beside them, those from distances
+    # a stride away, and those from walls.
+    reaches = zip(_steps(largest, weights), strides(weights), strict=True)
+    halo = [2 * radius + stride + 2 for radius, stride in reaches]
     work = partial(_thickness, weights=weights, unit=unit, largest=largest)
     return map_chunks(work, [states], halo, "ignore")
 

@@ -5,7 +5,8 @@
 import importlib
 import sys
 
-REPORTS = ["ratios", "threads", "startup", "growth", "scale", "slices", "coverage", "particles"]
+REPORTS = ["ratios", "threads", "startup", "growth", "scale"]
+REPORTS += ["slices", "accuracy", "coverage", "particles"]
 
 if __name__ == "__main__":
     if sys.argv[1:] and sys.argv[1] not in REPORTS:

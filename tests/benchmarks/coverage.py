@@ -2,7 +2,9 @@
 
 Each model is drawn on large fields, which are cut into windows. The truth is the distribution over
 all the windows together, with every size read from the uncut field. Edge bias compares the mean
-estimate with the mean of the same statistic from those uncut sizes, window by window.
+estimate with the mean of the same statistic from those uncut sizes, window by window. A quantile of
+a few dozen objects is biased even without an edge, and the more so the fewer they are. So the bias
+of the curve is given too: the same comparison, with the curves averaged before they are read.
 """
 
 import itertools
@@ -79,6 +81,29 @@ def packed(shape, rng, *, radius, cover, spacing=1, stretch=1, flocks=0):
     return field
 
 
+def gamma(mean, shape):
+    return lambda rng, n: rng.gamma(shape, mean / shape, n).clip(1.5)
+
+
+def graded(shape, rng, *, radius, cover, reach):
+    """Labelled discs whose sizes follow a smooth random field, so that neighbours are alike."""
+    trend = ndimage.gaussian_filter(rng.standard_normal(shape, np.float32), reach, mode="wrap")
+    trend, field = np.exp(0.2 * trend / trend.std()), np.zeros(shape, np.int32)
+    for k, r in enumerate(draw_radii(radius, cover * field.size, 2, rng)):
+        centre = rng.uniform(0, shape)
+        box, ball = ellipsoid(centre, [r * trend[tuple(centre.astype(int))]] * 2, shape)
+        if not field[box][ball].any():
+            field[box][ball] = k + 1
+    return field
+
+
+def voronoi(shape, rng, *, area):
+    """The labelled Voronoi cells of Poisson points, which fill the plane."""
+    labels = ndimage.label(rng.random(shape) < 1 / area)[0]
+    nearest = ndimage.distance_transform_edt(labels == 0, None, False, True)
+    return labels[tuple(nearest)]
+
+
 # name: the model, the spacing, and the weights (None for thickness)
 BOTH = ["area", "number"]
 MODELS = {
@@ -95,6 +120,12 @@ MODELS = {
         (2, 1, 1),
         [None, *BOTH],
     ),
+    # The models below played no part in choosing the method or its constants.
+    "gamma discs": (partial(packed, radius=gamma(6, 8), cover=0.25), (1, 1), [None, *BOTH]),
+    "graded discs": (partial(graded, radius=lognormal(6, 0.2), cover=0.7, reach=8), (1, 1), BOTH),
+    "Voronoi cells": (partial(voronoi, area=200), (1, 1), BOTH),
+    "streaks": (partial(blobs, sigma=(2.5, 6), level=0), (1, 1), [None]),
+    "3-D noise": (partial(blobs, sigma=2, level=0.5), (1, 1, 1), [None]),
 }
 
 
@@ -155,31 +186,48 @@ def estimate(window, spacing, weight):
 
 
 def trial(name, weight, widths, count, seed):
-    """For each statistic: the share of intervals that cover, the edge bias, and the whole bias."""
+    """For each statistic: the coverage, the median margin, and the three biases."""
     spacing = MODELS[name][1]
     spread = min(spacing) if weight is None else 0
-    estimates, intervals, truths = [], [], []
+    estimates, intervals, curves, truths = [], [], [], []
     for window, *truth in windows(name, weight, widths, count, np.random.default_rng(seed)):
         found = estimate(window, spacing, weight)
         estimates.append([found.mean, *found.quantile(STATISTICS[1:])])
         intervals.append([found.interval(statistic) for statistic in STATISTICS])
+        curves.append((found.sizes, found.shares))
         truths.append(truth)
-    truth = summary(*map(np.concatenate, zip(*truths, strict=True)), spread)
-    ideal = np.mean([summary(*each, spread) for each in truths], axis=0)
+
+    def pooled(parts):
+        return summary(*map(np.concatenate, zip(*parts, strict=True)), spread)
+
+    truth, typical = pooled(truths), np.mean(estimates, 0)
     low, high = np.moveaxis(intervals, -1, 0)
     slack = 1e-3  # the truth's quantiles lie on a grid
-    covered = ((low <= truth + slack) & (truth - slack <= high)).mean(axis=0)
-    return covered, np.mean(estimates, 0) / ideal - 1, np.mean(estimates, 0) / truth - 1
+    return {
+        "Coverage": ((low <= truth + slack) & (truth - slack <= high)).mean(axis=0),
+        "Margin": np.median(high - low, axis=0) / 2 / truth,
+        "Edge bias of the curve": pooled(curves) / pooled([(s, w / w.sum()) for s, w in truths])
+        - 1,
+        "Edge bias": typical / np.mean([summary(*each, spread) for each in truths], axis=0) - 1,
+        "Whole bias": typical / truth - 1,
+    }
 
 
-def report(word="", widths="10", count="400"):
-    print(f"{count} windows, {widths} mean diameters across. Each cell: mean, D10, D50, D90.\n")
-    print("| Model | Measure | Coverage, % | Edge bias, % | Whole bias, % |\n|---|---|---|---|---|")
+def report(word="", widths="10", count="1000"):
+    print(
+        f"{count} windows, {widths} mean diameters across. Each cell: mean, D10, D50, D90, in %.\n"
+    )
+    columns = None
     for seed, (name, (_, _, weights)) in enumerate(MODELS.items()):
         for weight in weights:
             kind = f"particles by {weight}" if weight else "thickness"
             if word in f"{name} {kind}":
-                covered, *biases = trial(name, weight, float(widths), int(count), seed)
-                cells = [", ".join(f"{100 * x:.1f}" for x in covered)]
-                cells += [", ".join(f"{100 * x:+.1f}" for x in bias) for bias in biases]
+                results = trial(name, weight, float(widths), int(count), seed)
+                if columns is None:
+                    columns = ["Model", "Measure", *results]
+                    print(f"| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
+                cells = [
+                    ", ".join(f"{100 * x:{'+' * ('bias' in key)}z.1f}" for x in values)
+                    for key, values in results.items()
+                ]
                 print(f"| {name} | {kind} | {' | '.join(cells)} |", flush=True)

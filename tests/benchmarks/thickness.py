@@ -45,7 +45,7 @@ def agree(pores, ours, theirs):
     return (
         np.array_equal(rounded, radii)
         and np.array_equal(ours > 0, pores)
-        and np.all(ours >= 2 * radii)
+        and np.all(ours >= 2 * radii - 1)
         and np.median(ours[pores]) < 2 * np.median(radii[pores]) + 2
     )
 

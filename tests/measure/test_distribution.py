@@ -10,6 +10,7 @@ from scipy import ndimage, stats
 
 from morphlib.footprints import disk
 from morphlib.measure import local_thickness, particle_distribution, thickness_distribution
+from morphlib.measure._blocks import weigh_pairs
 from tests.benchmarks.coverage import blobs, ellipsoid, lognormal, packed, summary, trial
 
 small = pytest.mark.filterwarnings("ignore:the window is too small")
@@ -153,13 +154,41 @@ def test_spacing_scales_every_figure(grains, measure, spacing):
     np.testing.assert_allclose(scaled / spacing, plain, rtol=1e-5)
 
 
-def test_the_interval_of_a_mean_is_students_when_blocks_are_alike():
-    labels, widths = np.zeros((1600,), int), np.tile([10, 11], 8)
-    for k, width in enumerate(widths):
-        labels[100 * k + 40 :][:width] = k + 1
-    expected = stats.ttest_1samp(widths, 0).confidence_interval(0.9)
-    found = particle_distribution(labels, weight="number").interval("mean", 0.9)
-    np.testing.assert_allclose(found, expected, rtol=1e-3)
+@pytest.mark.parametrize("shape", [(40,), (6, 7), (3, 4, 5)])
+def test_the_variance_is_unbiased_for_independent_blocks(shape):
+    rng = np.random.default_rng(0)
+    counts = rng.poisson(3, shape).ravel()
+    pairs = weigh_pairs([np.arange(n + 1) * 2.0 for n in shape], counts, size=1)
+    counts = counts[counts > 0]
+    sums = rng.normal(size=(40000, counts.size)) * np.sqrt(counts)
+    pulls = (sums - sums.sum(1, keepdims=True) * counts / counts.sum()) / counts.sum()
+    variances = ((pulls @ pairs.weights) * pulls).sum(1) * counts.sum()
+    assert variances.min() > 0 and variances.mean() == pytest.approx(1, abs=0.01)
+    assert 2 / variances.var() == pytest.approx(pairs.freedom, rel=0.05)
+
+
+def test_independent_particles_get_about_students_interval():
+    rng, ratios = np.random.default_rng(0), []
+    for widths in rng.integers(8, 13, (40, 250)):
+        line = (np.arange(20) < widths[:, None]).ravel()
+        found = particle_distribution(np.pad(line, 1), weight="number").interval("mean", 0.9)
+        ratios.append(np.ptp(found) / np.ptp(stats.ttest_1samp(widths, 0).confidence_interval(0.9)))
+    assert np.mean(ratios) == pytest.approx(1.04, abs=0.08)  # t has fewer degrees of freedom
+
+
+def test_like_neighbours_widen_the_interval():
+    widths = np.random.default_rng(0).integers(8, 13, 50).repeat(8)
+    runs, mixed = (
+        particle_distribution(np.pad((np.arange(20) < order[:, None]).ravel(), 1)).interval()
+        for order in (widths, np.random.default_rng(1).permutation(widths))
+    )
+    assert np.ptp(runs) > 2 * np.ptp(mixed)  # √8 in theory
+
+
+def test_an_interval_leans_towards_the_rare_large_particle(grains):
+    sizes = particle_distribution(grains)
+    low, high = sizes.interval()
+    assert high / sizes.mean > 1.01 * sizes.mean / low
 
 
 def test_quantiles_rise_and_intervals_nest(pores, grains):
@@ -182,14 +211,31 @@ def test_one_particle_has_a_size_but_no_interval():
     plt.close(sizes.plot().figure)
 
 
+@small
+@pytest.mark.parametrize("weight", ["area", "number"])
+@pytest.mark.parametrize("specks", [1, 2, 12])
+def test_one_giant_among_specks_still_prints_plots_and_saves(weight, specks, tmp_path):
+    mask = np.pad(disk(150), 20)
+    mask[5, 5 : 5 + 25 * specks : 25] = True
+    sizes = particle_distribution(mask, weight=weight)
+    for estimate, low, high in figures(sizes):
+        assert 0 <= low <= estimate <= high
+    assert max(map(len, repr(sizes).splitlines())) < 70
+    ax = sizes.plot()
+    ax.figure.canvas.draw()
+    plt.close(ax.figure)
+    sizes.to_csv(tmp_path / "sizes.csv")
+    assert "nan" not in (tmp_path / "sizes.csv").read_text()
+
+
 @pytest.mark.parametrize(
-    "name, weight", [("their pores", None), ("skewed discs", "area"), ("even discs", "number")]
+    "name, weight", [("their pores", None), ("skewed discs", "area"), ("flocks", "number")]
 )
 def test_intervals_cover_and_the_edge_leaves_no_bias(name, weight):
     # A short run of tests.benchmarks.coverage, with bounds that allow for its noise.
-    covered, edge_bias, _ = trial(name, weight, widths=10, count=150, seed=0)
-    assert covered.min() >= 0.87 and covered.mean() <= 0.98
-    assert np.abs(edge_bias).max() < 0.03
+    found = trial(name, weight, widths=10, count=150, seed=0)
+    assert found["Coverage"].min() >= 0.87 and found["Coverage"].mean() <= 0.98
+    assert np.abs(found["Edge bias"]).max() < 0.03
 
 
 def test_a_small_window_warns_and_a_large_one_does_not(pores, grains):

@@ -1,3 +1,5 @@
+import itertools
+
 import dask.array as da
 import numpy as np
 import pytest
@@ -5,7 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 from morphlib import footprints
-from morphlib.measure import _thickness, local_thickness
+from morphlib.measure import _diameters, local_thickness
+from tests.benchmarks import accuracy
 
 
 def blobs(shape, seed=0, width=2):
@@ -17,13 +20,47 @@ def ball(shape, centre, radius, spacing=1):
     return (offsets**2).sum(axis=-1) <= radius**2
 
 
+def slow_diameters(distance, spacing):
+    """D for each centre, from a dictionary that holds d for the observed pixels alone."""
+
+    def at(pixel, *moves):
+        return [distance.get(tuple(pixel + move)) for move in moves]
+
+    def seen(values):
+        return [value for value in values if value is not None]
+
+    ndim, found = len(spacing), {}
+    axes, moves = np.eye(ndim, dtype=int), np.array([*itertools.product((-1, 0, 1), repeat=ndim)])
+    stride = np.round(2 * spacing.max() / spacing).astype(int)
+    for pixel, d in distance.items():
+        higher = [max(seen(at(pixel, axis, -axis)), default=d) for axis in axes]
+        found[pixel] = d + min(d, *higher)
+    for pixel, d in distance.items():
+        if d < spacing.min() + 1e-9 or d < max(seen(at(pixel, *moves))) - 1e-9:
+            continue
+        pairs = [at(pixel, axis, -axis) for axis in axes]
+        middle = np.array([0 if None in pair else (pair[0] - pair[1]) / 2 for pair in pairs])
+        offset, slopes = np.linalg.norm(middle), []
+        for move in moves[: len(moves) // 2]:
+            sides = [at(pixel, way, way * stride) for way in (move, -move)]
+            if lows := [min(side) for side in sides if None not in side]:
+                run = min(np.linalg.norm(move * stride * spacing), d + offset)
+                slopes.append((d + offset - np.mean(lows)) / run)
+        if len(slopes) > 1 and min(slopes) >= _diameters.ROUND:
+            radius = d + _diameters.SHORTFALL * offset
+            for move in moves[np.linalg.norm(moves * spacing - middle, axis=1) <= radius]:
+                if distance.get(near := tuple(pixel + move)):
+                    found[near] = max(found[near], 2 * radius)
+    return found
+
+
 def by_definition(mask, spacing, region):
     distance = ndimage.distance_transform_edt(mask | ~region, spacing)
+    observed = {tuple(pixel): distance[tuple(pixel)] for pixel in np.argwhere(region)}
     points, result = np.moveaxis(np.indices(mask.shape), 0, -1), np.zeros(mask.shape)
-    for centre in np.argwhere(mask & region):
-        radius = distance[tuple(centre)]
-        covered = np.linalg.norm((points - centre) * spacing, axis=-1) < radius - 1e-9
-        result[covered] = np.maximum(result[covered], 2 * radius)
+    for centre, diameter in slow_diameters(observed, np.array(spacing)).items():
+        covered = np.linalg.norm((points - centre) * spacing, axis=-1) < distance[centre] - 1e-9
+        result[covered] = np.maximum(result[covered], diameter)
     return result * region
 
 
@@ -37,12 +74,9 @@ def by_definition(mask, spacing, region):
     ],
 )
 @pytest.mark.parametrize("whole", [True, False])
-def test_the_definition(shape, spacing, whole, monkeypatch):
+def test_the_definition(shape, spacing, whole):
     mask, region = blobs(shape), blobs(shape, 1, 5) | whole
     expected = by_definition(mask, spacing, region)
-    added = local_thickness(mask, spacing=spacing, region=region) - expected
-    assert -1e-4 < added.min() <= added.max() < np.linalg.norm(spacing) + 1e-4
-    monkeypatch.setattr(_thickness, "SHARP", np.inf)
     assert_allclose(local_thickness(mask, spacing=spacing, region=region), expected, rtol=1e-5)
 
 
@@ -53,7 +87,15 @@ def test_slabs_that_run_out_of_the_window(ndim, width):
     mask[2 : 2 + width] = True
     for axis in range(ndim):
         slab, spacing = np.moveaxis(mask, 0, axis), np.roll([3, 1, 2][:ndim], axis)
-        assert_allclose(local_thickness(slab, spacing=spacing), slab * 3 * (width + width % 2))
+        assert_allclose(local_thickness(slab, spacing=spacing), slab * 3 * width)
+
+
+@pytest.mark.parametrize("spacing", [(1, 1), (2, 1), (1, 1, 1), (2, 1, 1)])
+@pytest.mark.parametrize(("shape", "smallest"), [("slab", 2), ("ball", 5)])
+def test_balls_and_tilted_slabs_are_right_to_a_pixel(shape, smallest, spacing):
+    errors = accuracy.errors(shape, spacing, (smallest, 12), 25, np.random.default_rng(0))
+    assert max(abs(np.median(each)) for each in errors) <= 1
+    assert np.mean([np.mean(abs(each) <= 1) for each in errors]) > 0.93
 
 
 @pytest.mark.parametrize("ndim", [2, 3])
@@ -82,6 +124,17 @@ def test_the_edge_and_the_unobserved_are_no_walls():
     found = local_thickness(mask, region=region)
     assert_array_equal(found[inner], local_thickness(mask[inner]))
     assert not found[~region].any()
+
+
+@pytest.mark.parametrize("shape", [(90, 70), (30, 25, 28)])
+def test_neither_threads_nor_mirrors_change_it(shape, use_threads):
+    mask = blobs(shape)
+    expected = local_thickness(mask)
+    for axis in range(mask.ndim):
+        assert_array_equal(np.flip(local_thickness(np.flip(mask, axis)), axis), expected)
+    for threads in 2, 7, 30:
+        use_threads(threads)
+        assert_array_equal(local_thickness(mask), expected)
 
 
 def test_a_slice_reads_as_a_picture_and_any_mask_will_do():

@@ -1,0 +1,159 @@
+"""The diameter of the ball about each pixel, to a fraction of a pixel, from the distance map.
+
+Twice the distance d to a wall pixel's centre would be up to two pixels too much for a slab, whose
+flat faces stop short of those centres. It would be up to two too little for a round pore, whose
+middle may lie between pixels. So the two cases are told apart, by the shape of d.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from morphlib._base.jit import jit, lean_jit
+from morphlib._base.threads import in_pieces
+from morphlib._base.types import Array
+from morphlib._engine.distance import as_volume, volume_weights
+
+NO_CENTRE = -1  # in place of a squared distance
+ROUND = 0.6  # d falls from a ball's middle with a slope near 1, and along a slab's crest near 0
+SHORTFALL = 0.75  # d at a peak falls short by this share of the way to the middle, on average
+
+
+def strides(weights: Sequence[int]) -> list[int]:
+    """The steps along each axis over which a peak's fall is judged: two of the coarsest pixels.
+
+    One is too short to tell a cone from a bump on the crest of a tilted slab.
+    """
+    return [min(round(2 * math.sqrt(max(weights) / weight)), 8) for weight in weights]
+
+
+def diameters(squared: Array, weights: Sequence[int], unit: float) -> Array:
+    """The diameters as float32, in the unit of length. They are 0 where there is no centre."""
+    volume, out = as_volume(squared), np.empty(squared.shape, np.float32)
+    moves = list(itertools.product(*[(-1, 0, 1) if n > 1 else (0,) for n in volume.shape]))
+    steps, sides = np.array(moves), np.sqrt(volume_weights(weights))
+    looks = steps * volume_weights(strides(weights))
+
+    def fill(start: int, stop: int) -> None:
+        _across(volume, as_volume(out), start, stop)
+        _round_pores(volume, steps, looks, sides, as_volume(out), start, stop)
+        out[start:stop] *= np.float32(unit)
+
+    in_pieces(fill, len(out), 2e-9 * out.size, "planes")
+    return out
+
+
+@jit
+def _across(squared: Array, out: Array, start: int, stop: int) -> None:
+    """In these planes, add to each d the least, over the axes, of the higher neighbour's d.
+
+    Across a slab of n pixels these two add up to n, whether its middle is a pixel or between two.
+    A neighbour counts for no more than d itself, and not at all if it was not observed.
+    """
+    depth, height, width = squared.shape
+    beyond = np.full(width + 2, NO_CENTRE, squared.dtype)
+    padded = beyond.copy()
+    for z in range(start, stop):
+        for y in range(height):
+            row, result, left, right = squared[z, y], out[z, y], padded, padded[2:]
+            for x in range(width):
+                padded[x + 1] = row[x]
+            north = squared[z, y - 1] if y else beyond
+            south = squared[z, y + 1] if y + 1 < height else beyond
+            above = squared[z - 1, y] if z else beyond
+            below = squared[z + 1, y] if z + 1 < depth else beyond
+            for x in range(width):
+                own = max(row[x], 0)
+                other = _least(own, left[x], right[x])
+                other = _least(_least(other, north[x], south[x]), above[x], below[x])
+                result[x] = np.sqrt(np.float32(own)) + np.sqrt(np.float32(other))
+
+
+@lean_jit
+def _least(so_far: int, one: int, other: int) -> int:
+    higher = max(one, other)
+    return so_far if higher == NO_CENTRE else min(so_far, higher)
+
+
+@jit
+def _round_pores(
+    squared: Array, steps: Array, looks: Array, sides: Array, out: Array, start: int, stop: int
+) -> None:
+    """Give a round pore's diameter to the pixels around its middle, if they are in these planes.
+
+    The balls about all of them are needed to reach the pore's rim on every side.
+    """
+    depth, height, width = squared.shape
+    highest, middle = np.empty(width, np.bool_), np.empty(3)
+    smallest = round(sides.min() ** 2)  # a ball that holds one pixel has no shape
+    for z in range(max(start - 1, 0), min(stop + 1, depth)):
+        for y in range(height):
+            # Few pixels are as high as their nearest, and these loops run in vector registers.
+            row, ahead = squared[z, y], squared[z, y, 1:]
+            north, south = squared[z, max(y - 1, 0)], squared[z, min(y + 1, height - 1)]
+            above, below = squared[max(z - 1, 0), y], squared[min(z + 1, depth - 1), y]
+            for x in range(width):
+                highest[x] = row[x] >= max(smallest + 1, north[x], south[x], above[x], below[x])
+            for x in range(width - 1):
+                highest[x] &= row[x] >= ahead[x]
+            for x in range(width):
+                if not highest[x] or (x and row[x] < row[x - 1]):
+                    continue
+                radius = _round_radius(squared, z, y, x, steps, looks, sides, middle)
+                for k in range(len(steps) if radius else 0):
+                    dz, dy, dx = steps[k, 0], steps[k, 1], steps[k, 2]
+                    away = _length(dz - middle[0], dy - middle[1], dx - middle[2], sides)
+                    at = z + dz, y + dy, x + dx
+                    if start <= z + dz < stop and away <= radius and _distance(squared, *at) > 0:
+                        out[at] = max(out[at], 2 * radius)
+
+
+@lean_jit
+def _round_radius(
+    squared: Array, z: int, y: int, x: int, steps: Array, looks: Array, sides: Array, middle: Array
+) -> float:
+    """The radius of the round pore that peaks here, or 0. It sets `middle`, in steps from here.
+
+    Around the middle d is a cone of slope 1, so half the difference between two opposite
+    neighbours is about the middle's offset along their axis.
+    """
+    top = _distance(squared, z, y, x)
+    for k in range(len(steps)):
+        if _distance(squared, z + steps[k, 0], y + steps[k, 1], x + steps[k, 2]) > top:
+            return 0.0
+    for axis in range(3):
+        dz, dy, dx = int(axis == 0), int(axis == 1), int(axis == 2)
+        back = _distance(squared, z - dz, y - dy, x - dx)
+        ahead = _distance(squared, z + dz, y + dy, x + dx)
+        middle[axis] = 0 if min(back, ahead) == NO_CENTRE else (ahead - back) / 2 / sides[axis]
+    offset = _length(middle[0], middle[1], middle[2], sides)
+    lines = 0
+    for k in range(len(steps) // 2):
+        total, seen = 0.0, 0
+        for sign in -1, 1:
+            dz, dy, dx = sign * steps[k, 0], sign * steps[k, 1], sign * steps[k, 2]
+            near = _distance(squared, z + dz, y + dy, x + dx)
+            dz, dy, dx = sign * looks[k, 0], sign * looks[k, 1], sign * looks[k, 2]
+            lower = min(near, _distance(squared, z + dz, y + dy, x + dx))  # it may be past a wall
+            if lower != NO_CENTRE:
+                total, seen = total + lower, seen + 1
+        run = min(_length(looks[k, 0], looks[k, 1], looks[k, 2], sides), top + offset)
+        if seen and top + offset - total / seen < ROUND * run:
+            return 0.0
+        lines += seen > 0
+    return top + SHORTFALL * offset if lines > 1 else 0.0  # one line crosses only slabs
+
+
+@lean_jit
+def _distance(squared: Array, z: int, y: int, x: int) -> float:
+    depth, height, width = squared.shape
+    if 0 <= z < depth and 0 <= y < height and 0 <= x < width and squared[z, y, x] != NO_CENTRE:
+        return math.sqrt(squared[z, y, x])
+    return NO_CENTRE
+
+
+@lean_jit
+def _length(dz: float, dy: float, dx: float, sides: Array) -> float:
+    return math.sqrt((dz * sides[0]) ** 2 + (dy * sides[1]) ** 2 + (dx * sides[2]) ** 2)

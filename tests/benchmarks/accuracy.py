@@ -1,0 +1,50 @@
+"""How far local thickness is from the diameter of a ball, or the width of a tilted slab."""
+
+import numpy as np
+
+from morphlib import measure
+
+SPACINGS = [(1, 1), (2, 1), (1, 1, 1), (2, 1, 1), (4, 1, 1)]
+SIZES = {"ball": [(2, 5), (5, 30)], "slab": [(1, 2), (2, 20)]}
+
+
+def errors(shape, spacing, sizes, count, rng):
+    """For each random object, the errors of its pixels. The unit is the coarsest pixel.
+
+    Its middle falls anywhere between pixels, and a slab has any tilt. A slab runs out of the
+    window, where its walls are unseen, so it is read only near its middle.
+    """
+    steps, found = np.divide(spacing, max(spacing)), []
+    for size in rng.uniform(*sizes, count):
+        half = size / 2 + 2 if shape == "ball" else 1.5 * size + 6
+        axes = [
+            (np.arange(-np.ceil(half / step), half / step + 1) + rng.random()) * step
+            for step in steps
+        ]
+        offsets = np.meshgrid(*axes, indexing="ij", sparse=True)
+        squared = sum(x**2 for x in offsets)
+        if shape == "ball":
+            mask = read = squared <= size**2 / 4
+        else:
+            normal = rng.normal(size=len(steps))
+            depth = sum(n * x for n, x in zip(normal, offsets, strict=True))
+            mask = abs(depth) <= np.linalg.norm(normal) * size / 2
+            read = mask & (squared <= (size / 2 + 3) ** 2)
+        found.append(measure.local_thickness(mask, spacing=steps)[read] - size)
+    return found
+
+
+def report(count="200"):
+    print(f"{count} objects in each row. An object's error is the median over its pixels.\n")
+    print("| Shape | Size | Spacing | Least | Median | Most | Pixels within 1, % |")
+    print("|---|---|---|--:|--:|--:|--:|")
+    rng = np.random.default_rng(0)
+    for shape, ranges in SIZES.items():
+        for sizes in ranges:
+            for spacing in SPACINGS:
+                found = errors(shape, spacing, sizes, int(count), rng)
+                spread = np.quantile([np.median(each) for each in found], [0, 0.5, 1])
+                within = np.mean([np.mean(abs(each) <= 1) for each in found])
+                cells = [shape, "{} to {}".format(*sizes), "×".join(map(str, spacing))]
+                cells += [*(f"{error:+z.2f}" for error in spread), f"{100 * within:.1f}"]
+                print(f"| {' | '.join(cells)} |", flush=True)
