@@ -1,8 +1,8 @@
 """The diameter of the ball about each pixel, to a fraction of a pixel, from the distance map.
 
 Twice the distance d to a wall pixel's centre would be up to two pixels too much for a slab, whose
-flat faces stop short of those centres. It would be up to two too little for a round pore, whose
-middle may lie between pixels. So the two cases are told apart, by the shape of d.
+flat faces stop short of those centres. It would be up to two too little for a ball or a rod,
+whose middle may lie between pixels. So flat and round pores are told apart, by the shape of d.
 """
 
 import itertools
@@ -18,7 +18,9 @@ from morphlib._engine.distance import as_volume, volume_weights
 
 NO_CENTRE = -1  # in place of a squared distance
 ROUND = 0.6  # d falls from a ball's middle with a slope near 1, and along a slab's crest near 0
+LEVEL = 0.2  # a slope below this is a crest that goes on
 SHORTFALL = 0.75  # d at a peak falls short by this share of the way to the middle, on average
+ROD_SHORTFALL = 0.4  # less, since a rod's thickness comes from the best of its many peaks
 
 
 def strides(weights: Sequence[int]) -> list[int]:
@@ -129,21 +131,29 @@ def _round_radius(
         ahead = _distance(squared, z + dz, y + dy, x + dx)
         middle[axis] = 0 if min(back, ahead) == NO_CENTRE else (ahead - back) / 2 / sides[axis]
     offset = _length(middle[0], middle[1], middle[2], sides)
-    lines = 0
+    steep, level = 0, 0
     for k in range(len(steps) // 2):
-        total, seen = 0.0, 0
+        least, most = np.inf, -np.inf  # of the falls to the two sides, along one line
         for sign in -1, 1:
             dz, dy, dx = sign * steps[k, 0], sign * steps[k, 1], sign * steps[k, 2]
             near = _distance(squared, z + dz, y + dy, x + dx)
             dz, dy, dx = sign * looks[k, 0], sign * looks[k, 1], sign * looks[k, 2]
             lower = min(near, _distance(squared, z + dz, y + dy, x + dx))  # it may be past a wall
             if lower != NO_CENTRE:
-                total, seen = total + lower, seen + 1
+                least, most = min(least, top - lower), max(most, top - lower)
         run = min(_length(looks[k, 0], looks[k, 1], looks[k, 2], sides), top + offset)
-        if seen and top + offset - total / seen < ROUND * run:
+        if least > most:
+            continue
+        if least < LEVEL * run < most - least:
+            return 0.0  # the end of a crest, where the offset means nothing
+        if least >= LEVEL * run and offset + (least + most) / 2 >= ROUND * run:
+            steep += 1
+        elif (level := level + 1) > 3:
             return 0.0
-        lines += seen > 0
-    return top + SHORTFALL * offset if lines > 1 else 0.0  # one line crosses only slabs
+    # Of the 13 lines in a volume, up to 3 run along a rod. One line alone crosses only slabs.
+    if steep <= max(1, 3 * level):
+        return 0.0
+    return top + offset * (ROD_SHORTFALL if level else SHORTFALL)
 
 
 @lean_jit

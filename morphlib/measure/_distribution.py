@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 FEWEST_WIDTHS = 8
 # A phase may be sparse. In the tested windows of ten widths it is worth 20 to 30 balls, seldom 5.
 FEWEST_BALLS = 5
+FEWEST_BLOCKS = 10  # of about 125, that hold any data
 
 # These four were set by simulation, so that the intervals cover 95% at ten widths.
 MORE_FREEDOM = 1.5  # the allowance for skewness already does some of the work of Student's t
@@ -45,9 +46,9 @@ class Distribution:
 
     .. math:: \mathrm{se}^2 = \frac{\sum_{ab} K_{ab} \psi_a \psi_b}{1 - \sum_{ab} K_{ab} m_a m_b}
 
-    Here :math:`K` is a Gaussian of the distance between two blocks, several objects wide, and
-    :math:`m` is a block's share of the data. The intervals do not allow for a wrong threshold,
-    a wrong segmentation or the size of the pixels.
+    Here :math:`K` is a Gaussian of the distance between two blocks, which is several objects wide
+    and grows with the window, and :math:`m` is a block's share of the data. The intervals do not
+    allow for a wrong threshold, a wrong segmentation or the size of the pixels.
 
     Attributes
     ----------
@@ -160,8 +161,9 @@ class Distribution:
             # The top of the curve is a cliff, made by the few largest balls. Its slope is judged
             # from the smaller sizes instead: fully from D84 up, and not at all below D50.
             high = max(high, size * (size / mirrored) ** np.clip(score, 0, 1))
-        # Far out in a tail, both ends are extrapolated and may pass the estimate, which is not.
-        return np.array([min(low, size), max(high, size)])
+        # Far out in a tail both ends are extrapolated, and may lie on one side of the estimate.
+        below, above = self.quantile(ndtr(score + margins))
+        return np.array([min(low, below, size), max(high, above, size)])
 
     @cached_property
     def _pairs(self) -> Pairs:
@@ -181,7 +183,7 @@ class Distribution:
             return np.zeros(2)
         second, third = (self.shares @ (effects**k * self._lumps ** (k - 1)) for k in (2, 3))
         slope = third / second * min(variance / second, 1)
-        t = stdtrit(self._pairs.freedom + MORE_FREEDOM, (1 + level) / 2)
+        t = -stdtrit(self._pairs.freedom + MORE_FREEDOM, (1 - level) / 2)
         sides, lean = np.array([-1, 1]), t * slope / np.sqrt(variance) / 2
         leans = np.where(
             sides * lean > 0, np.clip(lean, -MOST_STRETCH, MOST_STRETCH), shrink * lean
@@ -285,3 +287,13 @@ def warn_if_small(distribution: Distribution, side: float, balls: float = np.inf
         stacklevel=3,
     )
     return True
+
+
+def warn_if_gathered(found: Array) -> None:
+    """Warn if the data lie in a small part of the window, which leaves few blocks to compare."""
+    if (used := np.count_nonzero(found.sum(1))) < FEWEST_BLOCKS:
+        warnings.warn(
+            f"the objects lie in only {used} of the blocks that the window is cut into, so the "
+            "intervals may be far too wide; crop the image to the specimen",
+            stacklevel=3,
+        )

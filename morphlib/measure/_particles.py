@@ -12,7 +12,13 @@ from morphlib._base.arrays import as_finite, warn_if_colour
 from morphlib._base.scalars import check_choice
 from morphlib._base.types import Array, Seed
 from morphlib.measure._blocks import block_edges
-from morphlib.measure._distribution import Distribution, check_unit, unit_name, warn_if_small
+from morphlib.measure._distribution import (
+    Distribution,
+    check_unit,
+    unit_name,
+    warn_if_gathered,
+    warn_if_small,
+)
 from morphlib.measure._spacing import Spacing, as_spacing
 
 FEWEST_PARTICLES = 15
@@ -63,8 +69,9 @@ def particle_distribution(
     -----
     UserWarning
         If the window is under eight mean diameters across, holds fewer than 15 whole particles, or
-        cuts particles that make up most of the area. Also if the labels average over three
-        separate pieces each, as those of a grey image or a map of classes do.
+        cuts particles that make up most of the area, or if they all lie in a small part of it. Also
+        if the labels average over three separate pieces each, as those of a grey image or a map of
+        classes do.
 
     Examples
     --------
@@ -113,15 +120,17 @@ def particle_distribution(
         weight=CONTENT[image.ndim] if weight == "area" else "number",
     )
     cut = pixels[~whole].sum() / pixels.sum()
-    if not warn_if_small(result, min(shape * steps)) and (
-        whole.sum() < FEWEST_PARTICLES or cut > 0.6
-    ):
+    if warn_if_small(result, min(shape * steps)):
+        return result
+    if whole.sum() < FEWEST_PARTICLES or cut > 0.6:
         warnings.warn(
             f"the window is too small for its objects: it holds {whole.sum()} whole particles, and "
             f"{cut:.0%} of the {CONTENT[image.ndim]} is in those that its edge cuts. As estimates "
             "for the material, the sizes may be biased and the intervals too narrow",
             stacklevel=2,
         )
+    else:
+        warn_if_gathered(found)
     return result
 
 

@@ -11,7 +11,13 @@ from scipy import ndimage
 from morphlib._base.lazy import as_lazy, is_lazy
 from morphlib._base.types import Array, Seed
 from morphlib.measure._blocks import block_edges
-from morphlib.measure._distribution import Distribution, check_unit, unit_name, warn_if_small
+from morphlib.measure._distribution import (
+    Distribution,
+    check_unit,
+    unit_name,
+    warn_if_gathered,
+    warn_if_small,
+)
 from morphlib.measure._particles import CONTENT, UNIT_BALL
 from morphlib.measure._spacing import Spacing, as_spacing
 from morphlib.measure._thickness import local_thickness
@@ -75,17 +81,17 @@ def thickness_distribution(
     -----
     UserWarning
         If the window, or the region, is under eight mean thicknesses across, or if the phase is
-        worth fewer than five independent balls.
+        worth fewer than five independent balls, or lies in a small part of the window.
 
     Examples
     --------
     >>> from morphlib import datasets, io
     >>> thickness_distribution(io.binarize(datasets.gravel()))
     Local thickness by area, in pixels (95% interval)
-    mean  10.9  (10.6 to 11.4)
-    D10    4.6  (4.4 to 4.9)
-    D50   11.0  (10.7 to 11.5)
-    D90   16.9  (16.5 to 17.3)
+    mean  10.8  (10.5 to 11.2)
+    D10    4.6  (4.3 to 4.8)
+    D50   11.0  (10.6 to 11.4)
+    D90   16.7  (16.4 to 17.2)
     """
     check_unit(unit)
     thickness: Any = local_thickness(mask, spacing=spacing, region=region)
@@ -119,7 +125,8 @@ def thickness_distribution(
     if observed is not None:
         side = min(side, (float(observed.sum()) * np.prod(steps)) ** (1 / thickness.ndim))
     # Kish's effective number, for balls that each weigh their share of the estimate.
-    warn_if_small(result, side, balls=1 / np.sum(result.shares**2 * lump / found.sum(0)))
+    if not warn_if_small(result, side, balls=1 / np.sum(result.shares**2 * lump / found.sum(0))):
+        warn_if_gathered(found)
     return result
 
 

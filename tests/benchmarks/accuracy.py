@@ -1,18 +1,18 @@
-"""How far local thickness is from the diameter of a ball, or the width of a tilted slab."""
+"""How far local thickness is from the diameter of a ball or a rod, or the width of a slab."""
 
 import numpy as np
 
 from morphlib import measure
 
 SPACINGS = [(1, 1), (2, 1), (1, 1, 1), (2, 1, 1), (4, 1, 1)]
-SIZES = {"ball": [(2, 5), (5, 30)], "slab": [(1, 2), (2, 20)]}
+SIZES = {"ball": [(2, 5), (5, 30)], "slab": [(1, 2), (2, 20)], "rod": [(3, 20)]}
 
 
 def errors(shape, spacing, sizes, count, rng):
     """For each random object, the errors of its pixels. The unit is the coarsest pixel.
 
-    Its middle falls anywhere between pixels, and a slab has any tilt. A slab runs out of the
-    window, where its walls are unseen, so it is read only near its middle.
+    Its middle falls anywhere between pixels, and a slab or a rod has any tilt. Those run out of
+    the window, where their walls are unseen, so they are read only near the middle.
     """
     steps, found = np.divide(spacing, max(spacing)), []
     for size in rng.uniform(*sizes, count):
@@ -26,9 +26,9 @@ def errors(shape, spacing, sizes, count, rng):
         if shape == "ball":
             mask = read = squared <= size**2 / 4
         else:
-            normal = rng.normal(size=len(steps))
-            depth = sum(n * x for n, x in zip(normal, offsets, strict=True))
-            mask = abs(depth) <= np.linalg.norm(normal) * size / 2
+            axis = rng.normal(size=len(steps))
+            along = sum(n * x for n, x in zip(axis, offsets, strict=True)) ** 2 / (axis @ axis)
+            mask = (along if shape == "slab" else squared - along) <= size**2 / 4
             read = mask & (squared <= (size / 2 + 3) ** 2)
         found.append(measure.local_thickness(mask, spacing=steps)[read] - size)
     return found
@@ -41,7 +41,7 @@ def report(count="200"):
     rng = np.random.default_rng(0)
     for shape, ranges in SIZES.items():
         for sizes in ranges:
-            for spacing in SPACINGS:
+            for spacing in SPACINGS[2:] if shape == "rod" else SPACINGS:
                 found = errors(shape, spacing, sizes, int(count), rng)
                 spread = np.quantile([np.median(each) for each in found], [0, 0.5, 1])
                 within = np.mean([np.mean(abs(each) <= 1) for each in found])

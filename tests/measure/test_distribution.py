@@ -238,6 +238,23 @@ def test_intervals_cover_and_the_edge_leaves_no_bias(name, weight):
     assert np.abs(found["Edge bias"]).max() < 0.03
 
 
+def test_a_quantile_within_the_smallest_size_has_an_interval_on_both_sides():
+    masks = (blobs((300, 300), np.random.default_rng(k), sigma=0.7, level=0.84) for k in range(40))
+    found = [thickness_distribution(mask) for mask in masks]
+    assert all(sizes.shares[0] > 0.2 for sizes in found)
+    truth = np.mean([sizes.quantile(0.1) for sizes in found])
+    low, high = np.transpose([sizes.interval(0.1) for sizes in found])
+    assert np.mean((low < truth) & (truth < high)) >= 0.9
+
+
+@pytest.mark.parametrize("measure", [thickness_distribution, particle_distribution])
+def test_a_specimen_in_one_corner_is_to_be_cropped(grains, measure):
+    specimen = grains[:200, :200] > 0
+    measure(specimen)
+    with pytest.warns(UserWarning, match="crop the image"):
+        measure(np.pad(specimen, (0, 1500)))
+
+
 def test_a_small_window_warns_and_a_large_one_does_not(pores, grains):
     giant = np.pad(grains, [(0, 0), (0, 200)], constant_values=-1)
     for call in (

@@ -40,14 +40,16 @@ def slow_diameters(distance, spacing):
             continue
         pairs = [at(pixel, axis, -axis) for axis in axes]
         middle = np.array([0 if None in pair else (pair[0] - pair[1]) / 2 for pair in pairs])
-        offset, slopes = np.linalg.norm(middle), []
+        offset, steep, ends = np.linalg.norm(middle), [], False
         for move in moves[: len(moves) // 2]:
             sides = [at(pixel, way, way * stride) for way in (move, -move)]
-            if lows := [min(side) for side in sides if None not in side]:
+            if falls := [d - min(side) for side in sides if None not in side]:
                 run = min(np.linalg.norm(move * stride * spacing), d + offset)
-                slopes.append((d + offset - np.mean(lows)) / run)
-        if len(slopes) > 1 and min(slopes) >= _diameters.ROUND:
-            radius = d + _diameters.SHORTFALL * offset
+                level = min(falls) / run < _diameters.LEVEL
+                ends |= level and np.ptp(falls) / run > _diameters.LEVEL
+                steep.append(not level and (offset + np.mean(falls)) / run >= _diameters.ROUND)
+        if not ends and len(steep) > 1 and np.mean(steep) > 3 / 4:
+            radius = d + offset * (_diameters.SHORTFALL if all(steep) else _diameters.ROD_SHORTFALL)
             for move in moves[np.linalg.norm(moves * spacing - middle, axis=1) <= radius]:
                 if distance.get(near := tuple(pixel + move)):
                     found[near] = max(found[near], 2 * radius)
@@ -88,6 +90,29 @@ def test_slabs_that_run_out_of_the_window(ndim, width):
     for axis in range(ndim):
         slab, spacing = np.moveaxis(mask, 0, axis), np.roll([3, 1, 2][:ndim], axis)
         assert_allclose(local_thickness(slab, spacing=spacing), slab * 3 * width)
+
+
+@pytest.mark.parametrize("ndim", [2, 3])
+@pytest.mark.parametrize("width", range(1, 9))
+@pytest.mark.parametrize("longer", [3, 12])
+def test_bars_and_plates_read_no_thicker_at_their_ends(ndim, width, longer):
+    plate = np.pad(np.ones((width, *[width + longer] * (ndim - 1)), bool), 2)
+    found = local_thickness(plate)[plate]
+    assert found.max() == np.median(found) == width
+
+
+@pytest.mark.parametrize("ratio", [5, 10, 20])
+@pytest.mark.parametrize("width", range(1, 5))
+def test_a_slab_of_slices_far_apart(ratio, width):
+    slab = np.pad(np.ones((width, 50), bool), [(2, 2), (0, 0)])
+    assert_allclose(local_thickness(slab, spacing=(ratio, 1)), slab * ratio * width)
+
+
+@pytest.mark.parametrize("spacing", [(1, 1, 1), (2, 1, 1)])
+def test_tilted_rods_are_right_to_a_pixel_and_unbiased(spacing):
+    errors = accuracy.errors("rod", spacing, (3, 12), 25, np.random.default_rng(0))
+    medians = [np.median(each) for each in errors]
+    assert np.abs(medians).max() <= 1 and abs(np.mean(medians)) < 0.25
 
 
 @pytest.mark.parametrize("spacing", [(1, 1), (2, 1), (1, 1, 1), (2, 1, 1)])
