@@ -44,11 +44,13 @@ class Distribution:
     cut into about 125 blocks, and the pull :math:`\psi_b` of a block is how far the estimate falls
     without it. Neighbours are dependent, so the variance sums over pairs, after Conley (1999):
 
-    .. math:: \mathrm{se}^2 = \frac{\sum_{ab} K_{ab} \psi_a \psi_b}{1 - \sum_{ab} K_{ab} m_a m_b}
+    .. math::
 
-    Here :math:`K` is a Gaussian of the distance between two blocks, which is several objects wide
-    and grows with the window, and :math:`m` is a block's share of the data. The intervals do not
-    allow for a wrong threshold, a wrong segmentation or the size of the pixels.
+        \mathrm{se}^2 = \frac{\sum \kappa_{ab} \psi_a \psi_b}{1 - \sum \kappa_{ab} m_a m_b}
+
+    Here :math:`\kappa` is a Gaussian of the distance between two blocks, which is several objects
+    wide and grows with the window, and :math:`m` is a block's share of the data. The intervals do
+    not allow for a wrong threshold, a wrong segmentation or the size of the pixels.
 
     Attributes
     ----------

@@ -34,7 +34,7 @@ def local_thickness(
     centre of the nearest *wall*: an observed pixel that is not in the phase. The diameter
     :math:`D(c)` is about :math:`2 d(c)`, refined from the distances around :math:`c`. A slab of
     :math:`n` pixels reads :math:`n`. Balls from five pixels across, and slabs from two at any tilt,
-    are right to within a pixel.
+    are right to within a pixel, though a few pixels on a ball's rim read less.
 
     Parameters
     ----------

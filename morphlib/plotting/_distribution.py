@@ -16,8 +16,9 @@ def plot_distribution(
     """Draw a `morphlib.measure.Distribution` as the share below each size, with its 95% band.
 
     At each height from 2% to 98%, the band is the interval of that one quantile. The whole true
-    curve stays inside it less often than 95% of the time. Distributions drawn on one `ax` take
-    successive colours, and `label` names each in a legend.
+    curve stays inside it less often than 95% of the time. It is cut off at 1.25 times the largest
+    size. Distributions drawn on one `ax` take successive colours, and `label` names each in a
+    legend.
 
     Examples
     --------
