@@ -113,9 +113,7 @@ class Distribution:
         shares = as_array(q, "q").astype(float)
         if ((shares < 0) | (shares > 1)).any():
             raise ValueError(f"q must be between 0 and 1, as in 0.5 for D50, got {q!r}")
-        half = self._resolution / 2
-        knots = np.unique([self.sizes - half, self.sizes + half])
-        below = np.maximum.accumulate(self._below(knots))
+        knots, below = self._curve
         # Stop short of a level stretch, so that rounding cannot choose its far end.
         sizes = np.interp(shares * below[-1] * (1 - 1e-9), below, knots)
         return sizes if sizes.ndim else float(sizes)
@@ -192,15 +190,17 @@ class Distribution:
         )
         return t * np.sqrt(variance) * (leans + sides * np.hypot(1, leans))
 
-    def _below(self, sizes: Array) -> Array:
-        """The share below each size, if each of `self.sizes` is spread over the resolution."""
+    @cached_property
+    def _curve(self) -> tuple[Array, Array]:
+        """Knots and the share below each, with each of `self.sizes` spread over the resolution."""
         half = self._resolution / 2
+        knots = np.unique([self.sizes - half, self.sizes + half])
         mass = np.append(0, self.shares.cumsum())
         moment = np.append(0, (self.shares * (self.sizes - half)).cumsum())
-        passed = np.searchsorted(self.sizes + half, sizes, "right")
-        begun = np.maximum(passed, np.searchsorted(self.sizes - half, sizes))
-        partial = sizes * (mass[begun] - mass[passed]) - (moment[begun] - moment[passed])
-        return mass[passed] + partial / self._resolution
+        passed = np.searchsorted(self.sizes + half, knots, "right")
+        begun = np.maximum(passed, np.searchsorted(self.sizes - half, knots))
+        partial = knots * (mass[begun] - mass[passed]) - (moment[begun] - moment[passed])
+        return knots, np.maximum.accumulate(mass[passed] + partial / self._resolution)
 
     def _at_scores(self, scores: Array) -> Array:
         """The quantiles at normal scores, continued beyond the data as a lognormal's would be."""
