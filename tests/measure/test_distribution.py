@@ -229,7 +229,13 @@ def test_one_giant_among_specks_still_prints_plots_and_saves(weight, specks, tmp
 
 
 @pytest.mark.parametrize(
-    "name, weight", [("their pores", None), ("skewed discs", "area"), ("flocks", "number")]
+    "name, weight",
+    [
+        ("their pores", None),
+        ("skewed discs", "area"),
+        ("even discs", "number"),
+        ("flocks", "number"),
+    ],
 )
 def test_intervals_cover_and_the_edge_leaves_no_bias(name, weight):
     # A short run of tests.benchmarks.coverage, with bounds that allow for its noise.
