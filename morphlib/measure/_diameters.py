@@ -17,18 +17,22 @@ from morphlib._base.types import Array
 from morphlib._engine.distance import as_volume, volume_weights
 
 NO_CENTRE = -1  # in place of a squared distance
-ROUND = 0.6  # d falls from a ball's middle with a slope near 1, and along a slab's crest near 0
+ROUND = 0.63  # d falls from a ball's middle with a slope near 1, and along a slab's crest near 0
 LEVEL = 0.2  # a slope below this is a crest that goes on
-SHORTFALL = 0.75  # d at a peak falls short by this share of the way to the middle, on average
-ROD_SHORTFALL = 0.4  # less, since a rod's thickness comes from the best of its many peaks
+SHORTFALL = 0.9  # d at a peak falls short by this share of the way to the middle, on average
+ROD_SHORTFALL = 0.55  # less, since a rod's thickness comes from the best of its many peaks
+GAP = 0.85  # a pore stops short of its walls' centres: by this much where d is 1, and less as 1/d²
 
 
-def strides(weights: Sequence[int]) -> list[int]:
-    """The steps along each axis over which a peak's fall is judged: two of the coarsest pixels.
+def _looks(steps: Array, sides: Array) -> Array:
+    """For each step, the longer one over which a peak's fall is judged: two of the coarsest pixels.
 
-    One is too short to tell a cone from a bump on the crest of a tilted slab.
+    One is too short to tell a cone from a bump on the crest of a tilted slab. So a look along an
+    axis is rounded up. The others are rounded to the nearest, to stay halfway between the axes.
     """
-    return [min(round(2 * math.sqrt(max(weights) / weight)), 8) for weight in weights]
+    exact = np.minimum(2 * sides.max() / sides, 8)
+    along_axis = np.abs(steps).sum(1, keepdims=True) == 1
+    return steps * np.where(along_axis, np.ceil(exact), np.round(exact)).astype(int)
 
 
 def diameters(squared: Array, weights: Sequence[int], unit: float) -> Array:
@@ -36,7 +40,7 @@ def diameters(squared: Array, weights: Sequence[int], unit: float) -> Array:
     volume, out = as_volume(squared), np.empty(squared.shape, np.float32)
     moves = list(itertools.product(*[(-1, 0, 1) if n > 1 else (0,) for n in volume.shape]))
     steps, sides = np.array(moves), np.sqrt(volume_weights(weights))
-    looks = steps * volume_weights(strides(weights))
+    looks = _looks(steps, sides)
 
     def fill(start: int, stop: int) -> None:
         _across(volume, as_volume(out), start, stop)
@@ -104,12 +108,13 @@ def _round_pores(
                 if not highest[x] or (x and row[x] < row[x - 1]):
                     continue
                 radius = _round_radius(squared, z, y, x, steps, looks, sides, middle)
+                gap = GAP * sides.max() * min(1, sides.max() ** 2 / row[x])
                 for k in range(len(steps) if radius else 0):
                     dz, dy, dx = steps[k, 0], steps[k, 1], steps[k, 2]
                     away = _length(dz - middle[0], dy - middle[1], dx - middle[2], sides)
                     at = z + dz, y + dy, x + dx
                     if start <= z + dz < stop and away <= radius and _distance(squared, *at) > 0:
-                        out[at] = max(out[at], 2 * radius)
+                        out[at] = max(out[at], 2 * radius - gap)
 
 
 @lean_jit
@@ -157,11 +162,16 @@ def _round_radius(
 
 
 @lean_jit
-def _distance(squared: Array, z: int, y: int, x: int) -> float:
+def squared_at(squared: Array, z: int, y: int, x: int) -> int:
+    """The squared distance at a pixel, which may lie outside the array."""
     depth, height, width = squared.shape
-    if 0 <= z < depth and 0 <= y < height and 0 <= x < width and squared[z, y, x] != NO_CENTRE:
-        return math.sqrt(squared[z, y, x])
-    return NO_CENTRE
+    return squared[z, y, x] if 0 <= z < depth and 0 <= y < height and 0 <= x < width else NO_CENTRE
+
+
+@lean_jit
+def _distance(squared: Array, z: int, y: int, x: int) -> float:
+    value = squared_at(squared, z, y, x)
+    return NO_CENTRE if value == NO_CENTRE else math.sqrt(value)
 
 
 @lean_jit

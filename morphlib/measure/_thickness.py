@@ -16,7 +16,8 @@ from morphlib._base.types import Array
 from morphlib._engine.balls import paint_balls
 from morphlib._engine.chunks import map_chunks, measure_chunks, stand_in
 from morphlib._engine.distance import as_weights, squared_distances
-from morphlib.measure._diameters import NO_CENTRE, diameters, strides
+from morphlib.measure._closed import BEYOND, measure_closed_pores
+from morphlib.measure._diameters import NO_CENTRE, diameters
 from morphlib.measure._spacing import Spacing, as_spacing
 
 WALL, PHASE, UNSEEN = range(3)  # what is known of a pixel
@@ -32,9 +33,9 @@ def local_thickness(
 
     Here :math:`d(c)` is the distance from the centre of a pixel :math:`c` of the phase to the
     centre of the nearest *wall*: an observed pixel that is not in the phase. The diameter
-    :math:`D(c)` is about :math:`2 d(c)`, refined from the distances around :math:`c`. A slab of
-    :math:`n` pixels reads :math:`n`. Balls from five pixels across, and slabs from two at any tilt,
-    are right to within a pixel, though a few pixels on a ball's rim read less.
+    :math:`D(c)` is about :math:`2 d(c)`, refined from the distances around :math:`c`. A closed
+    round pore is measured from its centroid instead, and all its pixels get that diameter. A slab
+    of :math:`n` pixels reads :math:`n`. Balls, and slabs at any tilt, are right to within a pixel.
 
     Parameters
     ----------
@@ -117,6 +118,7 @@ def _thickness(
     if largest is not None:
         squared[squared > largest] = NO_CENTRE  # its wall lies beyond this chunk's halo
     thickness = paint_balls(squared, diameters(squared, weights, unit), weights)
+    measure_closed_pores(squared, weights, unit, thickness)
     if states.max() == UNSEEN:
         thickness[states == UNSEEN] = 0
     return thickness
@@ -147,10 +149,9 @@ def _lazy_thickness(mask: Any, region: Any, spacing: Spacing) -> Any:
         seen *= 4
         if (largest := max(bounds)) <= seen:
             break
-    # A pixel hears from centres one radius away, they from peaks beside them, those from distances
-    # a stride away, and those from walls.
-    reaches = zip(_steps(largest, weights), strides(weights), strict=True)
-    halo = [2 * radius + stride + 2 for radius, stride in reaches]
+    # A pixel hears from a peak up to this far away, and that from the walls on its other side.
+    reach = math.sqrt(largest) + BEYOND * math.sqrt(max(weights))
+    halo = [2 * math.ceil(reach / math.sqrt(weight)) + 1 for weight in weights]
     work = partial(_thickness, weights=weights, unit=unit, largest=largest)
     return map_chunks(work, [states], halo, "ignore")
 

@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
 
 from morphlib import footprints
-from morphlib.measure import _diameters, local_thickness
+from morphlib.measure import _closed, _diameters, local_thickness
 from tests.benchmarks import accuracy
+from tests.benchmarks.coverage import packed, uniform
 
 
 def blobs(shape, seed=0, width=2):
@@ -31,7 +32,7 @@ def slow_diameters(distance, spacing):
 
     ndim, found = len(spacing), {}
     axes, moves = np.eye(ndim, dtype=int), np.array([*itertools.product((-1, 0, 1), repeat=ndim)])
-    stride = np.round(2 * spacing.max() / spacing).astype(int)
+    coarsest = spacing.max()
     for pixel, d in distance.items():
         higher = [max(seen(at(pixel, axis, -axis)), default=d) for axis in axes]
         found[pixel] = d + min(d, *higher)
@@ -42,6 +43,8 @@ def slow_diameters(distance, spacing):
         middle = np.array([0 if None in pair else (pair[0] - pair[1]) / 2 for pair in pairs])
         offset, steep, ends = np.linalg.norm(middle), [], False
         for move in moves[: len(moves) // 2]:
+            rounded = np.ceil if abs(move).sum() == 1 else np.round
+            stride = rounded(2 * coarsest / spacing).astype(int)
             sides = [at(pixel, way, way * stride) for way in (move, -move)]
             if falls := [d - min(side) for side in sides if None not in side]:
                 run = min(np.linalg.norm(move * stride * spacing), d + offset)
@@ -50,10 +53,24 @@ def slow_diameters(distance, spacing):
                 steep.append(not level and (offset + np.mean(falls)) / run >= _diameters.ROUND)
         if not ends and len(steep) > 1 and np.mean(steep) > 3 / 4:
             radius = d + offset * (_diameters.SHORTFALL if all(steep) else _diameters.ROD_SHORTFALL)
+            gap = _diameters.GAP * coarsest * min(1, (coarsest / d) ** 2)
             for move in moves[np.linalg.norm(moves * spacing - middle, axis=1) <= radius]:
                 if distance.get(near := tuple(pixel + move)):
-                    found[near] = max(found[near], 2 * radius)
+                    found[near] = max(found[near], 2 * radius - gap)
     return found
+
+
+def closed_round_pores(mask, spacing, region):
+    """The pixels and the diameter of each."""
+    labels, count = ndimage.label(mask & region, np.ones([3] * mask.ndim))
+    unseen = ndimage.binary_dilation(~region, np.ones([3] * mask.ndim), border_value=True)
+    for pore in (labels == k + 1 for k in range(count)):
+        offsets = np.moveaxis(np.indices(mask.shape), 0, -1) - np.argwhere(pore).mean(0)
+        away = np.linalg.norm(offsets * spacing, axis=-1)
+        last, wall = away[pore].max(), away[~pore].min()
+        allowed = min(_closed.OVERHANG * max(spacing), _closed.OVERHANG_SHARE * wall)
+        if not unseen[pore].any() and last - wall <= allowed:
+            yield pore, wall + min(last, wall)
 
 
 def by_definition(mask, spacing, region):
@@ -63,6 +80,8 @@ def by_definition(mask, spacing, region):
     for centre, diameter in slow_diameters(observed, np.array(spacing)).items():
         covered = np.linalg.norm((points - centre) * spacing, axis=-1) < distance[centre] - 1e-9
         result[covered] = np.maximum(result[covered], diameter)
+    for pore, diameter in closed_round_pores(mask, spacing, region):
+        result[pore] = diameter
     return result * region
 
 
@@ -78,6 +97,18 @@ def by_definition(mask, spacing, region):
 @pytest.mark.parametrize("whole", [True, False])
 def test_the_definition(shape, spacing, whole):
     mask, region = blobs(shape), blobs(shape, 1, 5) | whole
+    expected = by_definition(mask, spacing, region)
+    assert_allclose(local_thickness(mask, spacing=spacing, region=region), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("spacing", [(1, 1), (1.2, 1), (1, 1, 1), (1, 2, 1)])
+def test_the_definition_among_closed_pores(spacing):
+    shape = (70, 75) if len(spacing) == 2 else (24, 20, 26)
+    field = ndimage.gaussian_filter(
+        np.random.default_rng(0).normal(size=shape), 1.2 / np.array(spacing)
+    )
+    mask, region = field > (0.3 + field.ndim / 2) * field.std(), np.random.default_rng(1).random(shape) < 0.998
+    assert len([*closed_round_pores(mask, spacing, region)]) >= 3
     expected = by_definition(mask, spacing, region)
     assert_allclose(local_thickness(mask, spacing=spacing, region=region), expected, rtol=1e-5)
 
@@ -115,9 +146,25 @@ def test_tilted_rods_are_right_to_a_pixel_and_unbiased(spacing):
     assert np.abs(medians).max() <= 1 and abs(np.mean(medians)) < 0.25
 
 
+@pytest.mark.parametrize("spacing", accuracy.SPACINGS)
+@pytest.mark.parametrize("sizes", [(1.75, 4), (4, 12)])
+def test_every_pixel_of_a_ball_is_right_to_a_pixel(sizes, spacing):
+    errors = accuracy.errors("ball", spacing, sizes, 60, np.random.default_rng(0))
+    assert abs(np.concatenate(errors)).max() <= 1
+
+
+@pytest.mark.parametrize("ratio", [1, 1.1, 1.2, 1.7, 2.2])
+def test_a_bump_on_a_thin_slab_is_no_round_pore(ratio):
+    rows, columns = np.ogrid[-12:12, -60:60]
+    for width, slope in itertools.product([1.05, 1.4, 2.25, 2.35], [0.06, 0.09, 0.5, 1.4]):
+        slab = abs(rows + 0.3 + slope * columns / ratio) <= width / 2 * np.hypot(1, slope)
+        found = local_thickness(slab, spacing=(1, 1 / ratio))
+        assert found[6:-6, 20:-20].max() <= width + 1
+
+
 @pytest.mark.parametrize("spacing", [(1, 1), (2, 1), (1, 1, 1), (2, 1, 1)])
-@pytest.mark.parametrize(("shape", "smallest"), [("slab", 2), ("ball", 5)])
-def test_balls_and_tilted_slabs_are_right_to_a_pixel(shape, smallest, spacing):
+@pytest.mark.parametrize(("shape", "smallest"), [("slab", 1), ("open ball", 5)])
+def test_open_balls_and_tilted_slabs_are_right_to_a_pixel(shape, smallest, spacing):
     errors = accuracy.errors(shape, spacing, (smallest, 12), 25, np.random.default_rng(0))
     assert max(abs(np.median(each)) for each in errors) <= 1
     assert np.mean([np.mean(abs(each) <= 1) for each in errors]) > 0.93
@@ -129,8 +176,7 @@ def test_balls_and_tilted_slabs_are_right_to_a_pixel(shape, smallest, spacing):
 def test_balls_wherever_their_centres_lie(ndim, diameter, centre):
     mask = ball((31,) * ndim, centre[:ndim], diameter / 2)
     found = local_thickness(mask)[mask]
-    assert abs(found.max() - diameter) <= 1
-    assert abs(np.median(found) - diameter) <= 1
+    assert abs(found - diameter).max() <= 1
 
 
 @pytest.mark.parametrize("middle", [6, 6.5])
@@ -142,7 +188,7 @@ def test_a_ball_between_distant_slices(middle):
 
 def test_the_edge_and_the_unobserved_are_no_walls():
     half = footprints.disk(10)[:11]
-    assert_allclose(local_thickness(np.pad(half, [(2, 0), (2, 2)])).max(), 2 * np.sqrt(101))
+    assert_allclose(local_thickness(np.pad(half, [(2, 0), (2, 2)])).max(), 2 * np.sqrt(101), atol=0.01)
     mask, region = blobs((20, 30, 30)), np.zeros((20, 30, 30), bool)
     inner = np.s_[3:17, 5:22, 8:]
     region[inner] = True
@@ -207,6 +253,16 @@ def test_chunks_change_nothing(shape, chunks, spacing, whole):
     lazy = local_thickness(da.from_array(mask, chunks), spacing=spacing, region=region)
     assert lazy.npartitions > 1
     assert_array_equal(lazy.compute(), local_thickness(mask, spacing=spacing, region=region))
+
+
+@pytest.mark.parametrize("spacing", [(1, 1), (3, 1), (1, 1, 1), (4, 1, 1)])
+def test_closed_pores_across_chunks_and_threads(spacing, use_threads):
+    shape, rng = (200, 200) if len(spacing) == 2 else (40, 60, 60), np.random.default_rng(0)
+    mask = packed(shape, rng, radius=uniform(1, 6), cover=0.1, spacing=spacing) > 0
+    expected = local_thickness(mask, spacing=spacing)
+    assert_array_equal(local_thickness(da.from_array(mask, 25), spacing=spacing), expected)
+    use_threads(7)
+    assert_array_equal(local_thickness(mask[::-1], spacing=spacing)[::-1], expected)
 
 
 def test_a_ball_far_larger_than_the_chunks():

@@ -1,0 +1,141 @@
+"""Closed round pores, which are measured from their true middles.
+
+Balls about pixels miss a little of such a pore's rim, and the smallest pores are all rim. But a
+closed pore has a centroid, which finds its middle to a small fraction of a pixel.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from morphlib._base.jit import jit, lean_jit
+from morphlib._base.threads import in_pieces
+from morphlib._base.types import Array
+from morphlib._engine.distance import as_volume, volume_weights
+from morphlib.measure._diameters import NO_CENTRE, squared_at
+
+# How much farther from its centroid a round pore's last pixel may be than its nearest wall is:
+OVERHANG = 0.5  # in the coarsest pixels,
+OVERHANG_SHARE = 0.3  # and as a share of the distance to that wall
+BEYOND = 2  # a round pore ends within this many of the coarsest pixels beyond its peak's ball
+INSIDE, WALL = 1, 2
+
+Pixel = tuple[int, int, int]
+
+
+def measure_closed_pores(squared: Array, weights: Sequence[int], unit: float, out: Array) -> None:
+    """Write the diameter of each closed round pore on all its pixels, in the unit of length."""
+    volume, scales = as_volume(squared), np.array(volume_weights(weights), float)
+    moves = itertools.product(*[(-1, 0, 1) if n > 1 else (0,) for n in volume.shape])
+    steps = np.array([move for move in moves if any(move)])
+
+    def work(start: int, stop: int) -> None:
+        _search(volume, steps, scales, unit, as_volume(out), start, stop)
+
+    # Threads that meet the same pore write the same value.
+    in_pieces(work, len(out), 1e-9 * out.size, "planes")
+
+
+@jit
+def _search(
+    squared: Array, steps: Array, weights: Array, unit: float, out: Array, start: int, stop: int
+) -> None:
+    """Try each peak of the distance map in these planes, and the first pixel of each plateau."""
+    depth, height, width = squared.shape
+    highest, none = np.empty(width, np.bool_), np.zeros(width, squared.dtype)
+    beyond = BEYOND * math.sqrt(weights.max())
+    for z in range(start, stop):
+        for y in range(height):
+            row, ahead = squared[z, y], squared[z, y, 1:]
+            north, above = squared[z, y - 1] if y else none, squared[z - 1, y] if z else none
+            south, below = squared[z, min(y + 1, height - 1)], squared[min(z + 1, depth - 1), y]
+            for x in range(width):
+                highest[x] = row[x] >= max(max(north[x], above[x], 0) + 1, south[x], below[x])
+            for x in range(width - 1):
+                highest[x] &= row[x] >= ahead[x]
+            for x in range(width):
+                if highest[x] and not (x and row[x] <= row[x - 1]):
+                    reach = math.sqrt(row[x]) + beyond
+                    if _worth_flooding(squared, (z, y, x), steps, weights, reach):
+                        _measure(squared, (z, y, x), steps, weights, reach, unit, out)
+
+
+@lean_jit
+def _worth_flooding(
+    squared: Array, peak: Pixel, steps: Array, weights: Array, reach: float
+) -> bool:
+    """Not if a straight line in the pore leaves the reach, nor for a lone pixel, which is right."""
+    longest = 0.0
+    for k in range(len(steps)):
+        dz, dy, dx = steps[k, 0], steps[k, 1], steps[k, 2]
+        while squared_at(squared, peak[0] + dz, peak[1] + dy, peak[2] + dx) > 0:
+            longest = _squared_length(dz, dy, dx, weights)
+            if longest > reach**2:
+                return False
+            dz, dy, dx = dz + steps[k, 0], dy + steps[k, 1], dx + steps[k, 2]
+    return longest > 0
+
+
+@jit
+def _measure(
+    squared: Array, peak: Pixel, steps: Array, weights: Array, reach: float, unit: float, out: Array
+) -> None:
+    """If the pore of this peak is closed and round, give it its diameter."""
+    z0, z1 = _span(peak[0], reach, weights[0])
+    y0, y1 = _span(peak[1], reach, weights[1])
+    x0, x1 = _span(peak[2], reach, weights[2])
+    near, target = squared[z0:z1, y0:y1, x0:x1], out[z0:z1, y0:y1, x0:x1]
+    marks, first = np.zeros(near.shape, np.uint8), (peak[0] - z0, peak[1] - y0, peak[2] - x0)
+    n, sum_z, sum_y, sum_x = _flood(near, first, steps, weights, reach, marks)
+    if not n:
+        return
+    # Offsets from the centroid are taken n times, so that they are whole, and alike in any chunk.
+    last, wall = 0.0, np.inf
+    for (z, y, x), mark in np.ndenumerate(marks):
+        if mark:
+            far = _squared_length(n * z - sum_z, n * y - sum_y, n * x - sum_x, weights)
+            last, wall = (max(last, far), wall) if mark == INSIDE else (last, min(wall, far))
+    last, wall = math.sqrt(last) / n, math.sqrt(wall) / n
+    if last - wall <= min(OVERHANG * math.sqrt(weights.max()), OVERHANG_SHARE * wall):
+        for index, mark in np.ndenumerate(marks):
+            if mark == INSIDE:
+                target[index] = (wall + min(last, wall)) * unit
+
+
+@jit
+def _flood(
+    squared: Array, peak: Pixel, steps: Array, weights: Array, reach: float, marks: Array
+) -> tuple[int, int, int, int]:
+    """Mark a pore and its walls. Count its pixels and sum their places, or give 0 if it is open."""
+    waiting, count = np.empty((marks.size, 3), np.int32), 1
+    marks[peak], waiting[0] = INSIDE, peak
+    n = sum_z = sum_y = sum_x = 0
+    while count:  # The newest pixel goes first, which soon finds the way out of an open pore.
+        count -= 1
+        z, y, x = waiting[count, 0], waiting[count, 1], waiting[count, 2]
+        if _squared_length(z - peak[0], y - peak[1], x - peak[2], weights) > reach**2:
+            return 0, 0, 0, 0
+        n, sum_z, sum_y, sum_x = n + 1, sum_z + z, sum_y + y, sum_x + x
+        for k in range(len(steps)):
+            other = z + steps[k, 0], y + steps[k, 1], x + steps[k, 2]
+            value = squared_at(squared, other[0], other[1], other[2])
+            if value == NO_CENTRE:
+                return 0, 0, 0, 0
+            if not marks[other]:
+                marks[other], waiting[count] = INSIDE if value else WALL, other
+                count += value > 0
+    return n, sum_z, sum_y, sum_x
+
+
+@lean_jit
+def _span(at: int, reach: float, weight: float) -> tuple[int, int]:
+    """The ends of a slice that holds everything within the reach, and a pixel more."""
+    half = int(reach / math.sqrt(weight)) + 1
+    return max(at - half, 0), at + half + 1
+
+
+@lean_jit
+def _squared_length(dz: int, dy: int, dx: int, weights: Array) -> float:
+    return weights[0] * dz * dz + weights[1] * dy * dy + weights[2] * dx * dx
