@@ -3,7 +3,7 @@
 import csv
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from io import StringIO
 from typing import TYPE_CHECKING, Any, Literal
@@ -17,6 +17,7 @@ from morphlib._base.files import as_target, save
 from morphlib._base.scalars import as_real
 from morphlib._base.types import Array
 from morphlib.measure._blocks import Pairs, weigh_pairs
+from morphlib.measure._curves import Joined, Spread
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,11 +28,10 @@ FEWEST_WIDTHS = 8
 FEWEST_BALLS = 5
 FEWEST_BLOCKS = 10  # of about 125, that hold any data
 
-# These four were set by simulation, so that the intervals cover 95% at ten widths.
+# These three were set by simulation, so that the intervals cover 95% at ten widths.
 MORE_FREEDOM = 1.5  # the allowance for skewness already does some of the work of Student's t
 MOST_STRETCH = 0.6  # the long side of an interval grows by at most 0.6 + √1.36, or 1.8 times
-SHRINK = 0.25  # the share of Wilson's allowance that the short side gets
-SHRINK_COUNTED = 0.6  # the same, for a quantile of particles
+SHRINK = 0.25  # the share of Wilson's allowance that the short side of the mean's interval gets
 
 
 class Distribution:
@@ -81,19 +81,18 @@ class Distribution:
         *,
         edges: Sequence[Array],
         lump: Array,
-        counted: bool,
-        resolution: float,
+        curve: Callable[[Array], Spread | Joined],
         unit: str,
         quantity: str,
         weight: str,
     ) -> None:
         # Each row is a block between the `edges`. Of the amount `at_risk`, which is at least as
         # large as a column's size, the amount `found` has exactly that size. It comes in objects
-        # of `lump` each, which are particles if `counted`, and otherwise overlapping balls.
+        # of `lump` each, particles or overlapping balls. `curve` makes quantiles of the shares.
         self.sizes, self.unit, self.quantity, self.weight = sizes, unit, quantity, weight
-        self._edges, self._counted, self._resolution = edges, counted, resolution
-        self._amounts = found.sum(1)
+        self._edges, self._amounts = edges, found.sum(1)
         self.shares = _shares(found.sum(0), at_risk.sum(0))
+        self._curve = curve(self.shares)
         # The share of the whole estimate that one object of each size makes up.
         self._lumps = np.minimum(lump * self.shares / found.sum(0), 1)
         used = self._amounts > 0
@@ -107,15 +106,15 @@ class Distribution:
     def quantile(self, q: ArrayLike) -> Any:
         """The diameter below which lies the share `q`, from 0 to 1: D50 is ``quantile(0.5)``.
 
-        An array of shares gives an array. A thickness stands for all those within half a pixel of
-        it, so that quantiles move smoothly and do not jump between the few digital diameters.
+        An array of shares gives an array. Quantiles move smoothly, and do not jump between the few
+        digital diameters. A thickness stands for all those within half a pixel of it. Particles of
+        one area are spread over the half pixel of area on either side, and neighbouring particles
+        are joined by straight lines on log-probability paper.
         """
         shares = as_array(q, "q").astype(float)
         if ((shares < 0) | (shares > 1)).any():
             raise ValueError(f"q must be between 0 and 1, as in 0.5 for D50, got {q!r}")
-        knots, below = self._curve
-        # Stop short of a level stretch, so that rounding cannot choose its far end.
-        sizes = np.interp(shares * below[-1] * (1 - 1e-9), below, knots)
+        sizes = self._curve.quantile(shares)
         return sizes if sizes.ndim else float(sizes)
 
     def interval(
@@ -153,14 +152,14 @@ class Distribution:
 
     def _quantile_ends(self, q: float, level: float) -> Array:
         size, score = self.quantile(q), ndtri(q)
-        above = np.clip((self.sizes - size) / self._resolution + 0.5, 0, 1)
-        margins = self._margins(above, level, SHRINK_COUNTED if self._counted else SHRINK)
+        margins = self._margins(self._curve.above(q), level, self._curve.shrink)
         margins = margins * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
-        low, high, mirrored = self._at_scores(score + np.append(margins, -margins[1]))
-        if not self._counted:
-            # The top of the curve is a cliff, made by the few largest balls. Its slope is judged
-            # from the smaller sizes instead: fully from D84 up, and not at all below D50.
-            high = max(high, size * (size / mirrored) ** np.clip(score, 0, 1))
+        # A tail of the curve is a cliff, made by a few objects. So its slope is also judged from
+        # the other side of the quantile: most from one normal score out, and not at all at D50.
+        powers = self._curve.mirror * np.clip([-score, score], 0, 1)
+        mirrored = size * (size / self._at_scores(score - margins)) ** powers
+        low, high = self._at_scores(score + margins)
+        low, high = min(low, mirrored[0]), max(high, mirrored[1])
         # Far out in a tail both ends are extrapolated, and may lie on one side of the estimate.
         below, above = self.quantile(ndtr(score + margins))
         return np.array([min(low, below, size), max(high, above, size)])
@@ -189,18 +188,6 @@ class Distribution:
             sides * lean > 0, np.clip(lean, -MOST_STRETCH, MOST_STRETCH), shrink * lean
         )
         return t * np.sqrt(variance) * (leans + sides * np.hypot(1, leans))
-
-    @cached_property
-    def _curve(self) -> tuple[Array, Array]:
-        """Knots and the share below each, with each of `self.sizes` spread over the resolution."""
-        half = self._resolution / 2
-        knots = np.unique([self.sizes - half, self.sizes + half])
-        mass = np.append(0, self.shares.cumsum())
-        moment = np.append(0, (self.shares * (self.sizes - half)).cumsum())
-        passed = np.searchsorted(self.sizes + half, knots, "right")
-        begun = np.maximum(passed, np.searchsorted(self.sizes - half, knots))
-        partial = knots * (mass[begun] - mass[passed]) - (moment[begun] - moment[passed])
-        return knots, np.maximum.accumulate(mass[passed] + partial / self._resolution)
 
     def _at_scores(self, scores: Array) -> Array:
         """The quantiles at normal scores, continued beyond the data as a lognormal's would be."""

@@ -12,6 +12,7 @@ from morphlib._base.arrays import as_finite, warn_if_colour
 from morphlib._base.scalars import check_choice
 from morphlib._base.types import Array, Seed
 from morphlib.measure._blocks import block_edges
+from morphlib.measure._curves import Joined
 from morphlib.measure._distribution import (
     Distribution,
     check_unit,
@@ -97,7 +98,8 @@ def particle_distribution(
             "be measured; separate them with split_touching, or use thickness_distribution"
         )
     starts, stops = starts[whole], stops[whole]
-    weights = (pixels[whole] if weight == "area" else 1) / (shape - (stops - starts) - 1).prod(1)
+    chances = (shape - (stops - starts) - 1).prod(1)
+    weights = (pixels[whole] if weight == "area" else 1) / chances
 
     edges = block_edges([slice(0, n) for n in image.shape], steps)
     centres = (starts + stops - 1) // 2
@@ -106,15 +108,17 @@ def particle_distribution(
     found = np.zeros([len(e) - 1 for e in edges] + [contents.size])
     np.add.at(found, (*place, column), weights)
     found = found.reshape(-1, contents.size)
-    sizes = (contents * np.prod(steps) / UNIT_BALL[image.ndim]) ** (1 / image.ndim)
+    by_number = np.bincount(column, 1 / chances) / np.sum(1 / chances)
+    spread = contents + np.outer([0, -0.5, 0.5], 1 - 1 / counts)  # within the rounding to pixels
+    diameters = (spread * np.prod(steps) / UNIT_BALL[image.ndim]) ** (1 / image.ndim)
+    sizes, ends = diameters[0], diameters[1:].T
     result = Distribution(
         sizes,
         found,
         found[:, ::-1].cumsum(axis=1)[:, ::-1],
         edges=[cuts * step for cuts, step in zip(edges, steps, strict=True)],
         lump=found.sum(0) / counts,
-        counted=True,
-        resolution=min(steps) * 1e-4,
+        curve=lambda shares: Joined(shares, ends, np.minimum(by_number, shares) / counts / 2),
         unit=unit_name(unit, steps),
         quantity="equivalent diameter",
         weight=CONTENT[image.ndim] if weight == "area" else "number",

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import ndimage
 from morphlib._base.lazy import as_lazy, is_lazy
 from morphlib._base.types import Array, Seed
 from morphlib.measure._blocks import block_edges
+from morphlib.measure._curves import Spread
 from morphlib.measure._distribution import (
     Distribution,
     check_unit,
@@ -88,10 +90,10 @@ def thickness_distribution(
     >>> from morphlib import datasets, io
     >>> thickness_distribution(io.binarize(datasets.gravel()))
     Local thickness by area, in pixels (95% interval)
-    mean  10.8  (10.5 to 11.2)
-    D10    4.6  (4.3 to 4.8)
+    mean  10.8  (10.4 to 11.2)
+    D10    4.5  (4.2 to 4.8)
     D50   11.0  (10.6 to 11.4)
-    D90   16.7  (16.4 to 17.2)
+    D90   16.6  (16.3 to 17.1)
     """
     check_unit(unit)
     thickness: Any = local_thickness(mask, spacing=spacing, region=region)
@@ -115,8 +117,7 @@ def thickness_distribution(
         at_risk,
         edges=[cuts * step for cuts, step in zip(edges, steps, strict=True)],
         lump=lump,
-        counted=False,
-        resolution=min(steps),
+        curve=partial(Spread, sizes, pixel=min(steps)),
         unit=unit_name(unit, steps),
         quantity="local thickness",
         weight=CONTENT[thickness.ndim],

@@ -14,6 +14,7 @@ from functools import partial
 
 import numpy as np
 from scipy import ndimage
+from scipy.special import ndtri
 
 from morphlib import measure
 
@@ -85,6 +86,14 @@ def gamma(mean, shape):
     return lambda rng, n: rng.gamma(shape, mean / shape, n).clip(1.5)
 
 
+def weibull(scale, shape):
+    return lambda rng, n: (scale * rng.weibull(shape, n)).clip(1.5)
+
+
+def blend(first, second, share):
+    return lambda rng, n: np.where(rng.random(n) < share, first(rng, n), second(rng, n))
+
+
 def graded(shape, rng, *, radius, cover, reach):
     """Labelled discs whose sizes follow a smooth random field, so that neighbours are alike."""
     trend = ndimage.gaussian_filter(rng.standard_normal(shape, np.float32), reach, mode="wrap")
@@ -120,12 +129,19 @@ MODELS = {
         (2, 1, 1),
         [None, *BOTH],
     ),
-    # The models below played no part in choosing the method or its constants.
+    # The models below played no part in choosing the intervals of a thickness.
     "gamma discs": (partial(packed, radius=gamma(6, 8), cover=0.25), (1, 1), [None, *BOTH]),
     "graded discs": (partial(graded, radius=lognormal(6, 0.2), cover=0.7, reach=8), (1, 1), BOTH),
     "Voronoi cells": (partial(voronoi, area=200), (1, 1), BOTH),
     "streaks": (partial(blobs, sigma=(2.5, 6), level=0), (1, 1), [None]),
     "3-D noise": (partial(blobs, sigma=2, level=0.5), (1, 1, 1), [None]),
+    # Nor did these in choosing those of particles.
+    "Weibull discs": (partial(packed, radius=weibull(8, 3), cover=0.3), (1, 1), BOTH),
+    "two powders": (
+        partial(packed, radius=blend(lognormal(4, 0.2), lognormal(8, 0.2), 0.7), cover=0.3),
+        (1, 1),
+        BOTH,
+    ),
 }
 
 
@@ -155,6 +171,20 @@ def summary(sizes, weights, spread):
     order = np.argsort(fine)
     below = np.repeat(shares / 100, 100)[order].cumsum()
     return np.array([shares @ sizes, *fine[order][np.searchsorted(below, STATISTICS[1:])]])
+
+
+def particle_summary(sizes, weights, spacing):
+    """The same for single particles, by the rule in the docstring of `Distribution.quantile`."""
+    order, ndim = np.argsort(sizes), len(spacing)
+    sizes, shares = sizes[order], weights[order] / weights.sum()
+    _, first, column, ties = np.unique(sizes, True, True, True)
+    rounding = (np.arange(sizes.size) - first[column] + 0.5) / ties[column] - 0.5
+    logs = np.log(sizes**ndim + rounding * np.prod(spacing) * 2 * ndim / np.pi) / ndim
+    ramps, below = np.minimum(shares, 1 / sizes.size) / 2, shares.cumsum()
+    scores = ndtri(np.column_stack([below - shares + ramps, below - ramps]).ravel())
+    return np.array(
+        [shares @ sizes, *np.exp(np.interp(ndtri(STATISTICS[1:]), scores, logs.repeat(2)))]
+    )
 
 
 def windows(name, weight, widths, count, rng):
@@ -197,10 +227,13 @@ def trial(name, weight, widths, count, seed):
         curves.append((found.sizes, found.shares))
         truths.append(truth)
 
-    def pooled(parts):
-        return summary(*map(np.concatenate, zip(*parts, strict=True)), spread)
+    plain = partial(summary, spread=spread)
+    read = partial(particle_summary, spacing=spacing) if weight else plain
 
-    truth, typical = pooled(truths), np.mean(estimates, 0)
+    def pooled(parts, read=plain):
+        return read(*map(np.concatenate, zip(*parts, strict=True)))
+
+    truth, typical = pooled(truths, read), np.mean(estimates, 0)
     low, high = np.moveaxis(intervals, -1, 0)
     slack = 1e-3  # the truth's quantiles lie on a grid
     return {
@@ -208,7 +241,7 @@ def trial(name, weight, widths, count, seed):
         "Margin": np.median(high - low, axis=0) / 2 / truth,
         "Edge bias of the curve": pooled(curves) / pooled([(s, w / w.sum()) for s, w in truths])
         - 1,
-        "Edge bias": typical / np.mean([summary(*each, spread) for each in truths], axis=0) - 1,
+        "Edge bias": typical / np.mean([read(*each) for each in truths], axis=0) - 1,
         "Whole bias": typical / truth - 1,
     }
 

@@ -11,7 +11,15 @@ from scipy import ndimage, stats
 from morphlib.footprints import disk
 from morphlib.measure import local_thickness, particle_distribution, thickness_distribution
 from morphlib.measure._blocks import weigh_pairs
-from tests.benchmarks.coverage import blobs, ellipsoid, lognormal, packed, summary, trial
+from tests.benchmarks.coverage import (
+    blobs,
+    ellipsoid,
+    lognormal,
+    packed,
+    particle_summary,
+    summary,
+    trial,
+)
 
 small = pytest.mark.filterwarnings("ignore:the window is too small")
 
@@ -126,7 +134,32 @@ def test_area_weights_are_number_weights_times_area(grains):
     np.testing.assert_allclose(
         area.shares, number.shares * number.sizes**2 / (number.shares @ number.sizes**2)
     )
-    np.testing.assert_allclose(figures(area)[:, 0], summary(area.sizes, area.shares, 0), atol=1e-3)
+
+
+@small
+@pytest.mark.parametrize("weight", ["area", "number"])
+def test_quantiles_of_particles_are_read_as_the_docstring_says(weight):
+    # L shapes that share one bounding box, so that the edge weighs them all alike.
+    pixels = np.random.default_rng(0).integers(40, 140, 60)
+    cells = np.zeros((60, 14, 14), bool)
+    cells[:, 1, 1:13] = cells[:, 1:13, 1] = True
+    cells[:, 2:13, 2:13] = (np.arange(121) < pixels[:, None] - 23).reshape(60, 11, 11)
+    found = particle_distribution(np.hstack(cells), weight=weight)
+    weights = pixels if weight == "area" else np.ones(60)
+    expected = particle_summary(np.sqrt(4 * pixels / np.pi), weights, (1, 1))
+    np.testing.assert_allclose(figures(found)[:, 0], expected, atol=0.005)
+    if weight == "number":
+        hazen = np.quantile(np.sqrt(4 * pixels / np.pi), [0.1, 0.5, 0.9], method="hazen")
+        np.testing.assert_allclose(figures(found)[1:, 0], hazen, atol=0.04)
+
+
+def test_no_quantile_falls_between_two_sizes_but_where_they_meet():
+    row = np.hstack([np.pad(disk(3), 6)] * 7 + [np.pad(disk(8), 1)] * 3)
+    sizes = particle_distribution(np.tile(row, (10, 1)), weight="number")
+    small, large = sizes.sizes
+    assert sizes.quantile([0, 0.5, 0.65]) == pytest.approx(small, abs=0.06)
+    assert sizes.quantile([0.7, 0.9, 1]) == pytest.approx(large, abs=0.06)
+    assert (np.diff(sizes.quantile(np.linspace(0.01, 0.99, 99))) > 0).all()
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,10 @@ def test_the_definition_among_closed_pores(spacing):
     field = ndimage.gaussian_filter(
         np.random.default_rng(0).normal(size=shape), 1.2 / np.array(spacing)
     )
-    mask, region = field > (0.3 + field.ndim / 2) * field.std(), np.random.default_rng(1).random(shape) < 0.998
+    mask, region = (
+        field > (0.3 + field.ndim / 2) * field.std(),
+        np.random.default_rng(1).random(shape) < 0.998,
+    )
     assert len([*closed_round_pores(mask, spacing, region)]) >= 3
     expected = by_definition(mask, spacing, region)
     assert_allclose(local_thickness(mask, spacing=spacing, region=region), expected, rtol=1e-5)
@@ -188,7 +191,9 @@ def test_a_ball_between_distant_slices(middle):
 
 def test_the_edge_and_the_unobserved_are_no_walls():
     half = footprints.disk(10)[:11]
-    assert_allclose(local_thickness(np.pad(half, [(2, 0), (2, 2)])).max(), 2 * np.sqrt(101), atol=0.01)
+    assert_allclose(
+        local_thickness(np.pad(half, [(2, 0), (2, 2)])).max(), 2 * np.sqrt(101), atol=0.01
+    )
     mask, region = blobs((20, 30, 30)), np.zeros((20, 30, 30), bool)
     inner = np.s_[3:17, 5:22, 8:]
     region[inner] = True

@@ -1,0 +1,53 @@
+"""Quantile curves. Digital sizes bunch at a few values, and a curve must not jump between them."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from morphlib._base.types import Array
+
+
+class Spread:
+    """The curve of a thickness: each size stands for all those within half a pixel of it."""
+
+    # These were set by simulation, so that the intervals cover 95% at ten widths.
+    shrink = 0.25  # the share of Wilson's allowance that an interval's short side gets
+    mirror = 0.0, 1.0  # how far the low and the high tail are judged from the body
+
+    def __init__(self, sizes: Array, shares: Array, pixel: float) -> None:
+        self._sizes, self._pixel, half = sizes, pixel, pixel / 2
+        self._knots = knots = np.unique([sizes - half, sizes + half])
+        mass = np.append(0, shares.cumsum())
+        moment = np.append(0, (shares * (sizes - half)).cumsum())
+        passed = np.searchsorted(sizes + half, knots, "right")
+        begun = np.maximum(passed, np.searchsorted(sizes - half, knots))
+        partial = knots * (mass[begun] - mass[passed]) - (moment[begun] - moment[passed])
+        self._below = np.maximum.accumulate(mass[passed] + partial / pixel)
+
+    def quantile(self, q: Array | float) -> Array:
+        # Stop short of a level stretch, so that rounding cannot choose its far end.
+        return np.interp(q * self._below[-1] * (1 - 1e-9), self._below, self._knots)
+
+    def above(self, q: float) -> Array:
+        """The part of each size that lies above this quantile."""
+        return np.clip((self._sizes - self.quantile(q)) / self._pixel + 0.5, 0, 1)
+
+
+class Joined:
+    """The curve of counted particles: neighbours are joined by lines on log-probability paper.
+
+    Each size runs between its two `ends`. The lines to its neighbours take its `ramps` share each.
+    """
+
+    shrink, mirror = 0.7, (0.8, 0.8)
+
+    def __init__(self, shares: Array, ends: Array, ramps: Array) -> None:
+        self._shares, self._below, self._logs = shares, shares.cumsum(), np.log(ends).ravel()
+        knots = np.column_stack([self._below - shares + ramps, self._below - ramps])
+        self._scores = ndtri(np.maximum.accumulate(knots.ravel()).clip(1e-15, 1 - 1e-15))
+
+    def quantile(self, q: Array | float) -> Array:
+        return np.exp(np.interp(ndtri(q), self._scores, self._logs))
+
+    def above(self, q: float) -> Array:
+        """The part of each size that lies above this quantile."""
+        return np.clip((self._below - q) / self._shares, 0, 1)
