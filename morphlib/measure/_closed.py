@@ -42,21 +42,21 @@ def measure_closed_pores(squared: Array, weights: Sequence[int], unit: float, ou
 def _search(
     squared: Array, steps: Array, weights: Array, unit: float, out: Array, start: int, stop: int
 ) -> None:
-    """Try each peak of the distance map in these planes, and the first pixel of each plateau."""
+    """Try each peak of the distance map in these planes."""
     depth, height, width = squared.shape
-    highest, none = np.empty(width, np.bool_), np.zeros(width, squared.dtype)
+    highest = np.empty(width, np.bool_)
     beyond = BEYOND * math.sqrt(weights.max())
     for z in range(start, stop):
         for y in range(height):
             row, ahead = squared[z, y], squared[z, y, 1:]
-            north, above = squared[z, y - 1] if y else none, squared[z - 1, y] if z else none
-            south, below = squared[z, min(y + 1, height - 1)], squared[min(z + 1, depth - 1), y]
+            north, south = squared[z, max(y - 1, 0)], squared[z, min(y + 1, height - 1)]
+            above, below = squared[max(z - 1, 0), y], squared[min(z + 1, depth - 1), y]
             for x in range(width):
-                highest[x] = row[x] >= max(max(north[x], above[x], 0) + 1, south[x], below[x])
+                highest[x] = row[x] >= max(1, north[x], south[x], above[x], below[x])
             for x in range(width - 1):
                 highest[x] &= row[x] >= ahead[x]
             for x in range(width):
-                if highest[x] and not (x and row[x] <= row[x - 1]):
+                if highest[x] and not (x and row[x] < row[x - 1]):
                     reach = math.sqrt(row[x]) + beyond
                     if _worth_flooding(squared, (z, y, x), steps, weights, reach):
                         _measure(squared, (z, y, x), steps, weights, reach, unit, out)
@@ -93,10 +93,18 @@ def _measure(
         return
     # Offsets from the centroid are taken n times, so that they are whole, and alike in any chunk.
     last, wall = 0.0, np.inf
+    low, high = np.full(3, marks.size), np.full(3, 0)
     for (z, y, x), mark in np.ndenumerate(marks):
         if mark:
             far = _squared_length(n * z - sum_z, n * y - sum_y, n * x - sum_x, weights)
             last, wall = (max(last, far), wall) if mark == INSIDE else (last, min(wall, far))
+            for axis, at in enumerate((z, y, x)):
+                low[axis], high[axis] = min(low[axis], at), max(high[axis], at)
+    # A bar or a needle is longer than its walls are far apart. So, by a little, is a ball whose
+    # poles just reach two distant slices.
+    spans, sides = (high - low)[high > low], np.sqrt(weights[high > low])
+    if ((spans - 2) * sides - (sides - sides.min()) / 4).max() >= (spans * sides).min():
+        return
     last, wall = math.sqrt(last) / n, math.sqrt(wall) / n
     if last - wall <= min(OVERHANG * math.sqrt(weights.max()), OVERHANG_SHARE * wall):
         for index, mark in np.ndenumerate(marks):

@@ -21,16 +21,16 @@ ROUND = 0.63  # d falls from a ball's middle with a slope near 1, and along a sl
 LEVEL = 0.2  # a slope below this is a crest that goes on
 SHORTFALL = 0.9  # d at a peak falls short by this share of the way to the middle, on average
 ROD_SHORTFALL = 0.55  # less, since a rod's thickness comes from the best of its many peaks
-GAP = 0.85  # a pore stops short of its walls' centres: by this much where d is 1, and less as 1/d²
+GAP = 0.85  # a pore stops short of its walls' centres, by this share of a step if d is one step
 
 
-def _looks(steps: Array, sides: Array) -> Array:
+def _looks(steps: Array, sides: Array, most: float) -> Array:
     """For each step, the longer one over which a peak's fall is judged: two of the coarsest pixels.
 
     One is too short to tell a cone from a bump on the crest of a tilted slab. So a look along an
     axis is rounded up. The others are rounded to the nearest, to stay halfway between the axes.
     """
-    exact = np.minimum(2 * sides.max() / sides, 8)
+    exact = np.minimum(2 * sides.max() / sides, most)
     along_axis = np.abs(steps).sum(1, keepdims=True) == 1
     return steps * np.where(along_axis, np.ceil(exact), np.round(exact)).astype(int)
 
@@ -40,7 +40,7 @@ def diameters(squared: Array, weights: Sequence[int], unit: float) -> Array:
     volume, out = as_volume(squared), np.empty(squared.shape, np.float32)
     moves = list(itertools.product(*[(-1, 0, 1) if n > 1 else (0,) for n in volume.shape]))
     steps, sides = np.array(moves), np.sqrt(volume_weights(weights))
-    looks = _looks(steps, sides)
+    looks = np.stack([_looks(steps, sides, 8), _looks(steps, sides, np.inf)])
 
     def fill(start: int, stop: int) -> None:
         _across(volume, as_volume(out), start, stop)
@@ -94,6 +94,7 @@ def _round_pores(
     depth, height, width = squared.shape
     highest, middle = np.empty(width, np.bool_), np.empty(3)
     smallest = round(sides.min() ** 2)  # a ball that holds one pixel has no shape
+    coarsest = round(sides.max() ** 2)
     for z in range(max(start - 1, 0), min(stop + 1, depth)):
         for y in range(height):
             # Few pixels are as high as their nearest, and these loops run in vector registers.
@@ -107,8 +108,9 @@ def _round_pores(
             for x in range(width):
                 if not highest[x] or (x and row[x] < row[x - 1]):
                     continue
-                radius = _round_radius(squared, z, y, x, steps, looks, sides, middle)
-                gap = GAP * sides.max() * min(1, sides.max() ** 2 / row[x])
+                # From a pore that is narrow beside the coarsest step, a long look lands in others.
+                far = looks[int(row[x] >= coarsest)]
+                radius, gap = _round_radius(squared, z, y, x, steps, far, sides, middle)
                 for k in range(len(steps) if radius else 0):
                     dz, dy, dx = steps[k, 0], steps[k, 1], steps[k, 2]
                     away = _length(dz - middle[0], dy - middle[1], dx - middle[2], sides)
@@ -120,23 +122,23 @@ def _round_pores(
 @lean_jit
 def _round_radius(
     squared: Array, z: int, y: int, x: int, steps: Array, looks: Array, sides: Array, middle: Array
-) -> float:
-    """The radius of the round pore that peaks here, or 0. It sets `middle`, in steps from here.
+) -> tuple[float, float]:
+    """The radius of the round pore that peaks here, or 0, and the gap to its walls' centres.
 
     Around the middle d is a cone of slope 1, so half the difference between two opposite
-    neighbours is about the middle's offset along their axis.
+    neighbours is about the middle's offset along their axis. It goes into `middle`, in steps.
     """
     top = _distance(squared, z, y, x)
     for k in range(len(steps)):
         if _distance(squared, z + steps[k, 0], y + steps[k, 1], x + steps[k, 2]) > top:
-            return 0.0
+            return 0.0, 0.0
     for axis in range(3):
         dz, dy, dx = int(axis == 0), int(axis == 1), int(axis == 2)
         back = _distance(squared, z - dz, y - dy, x - dx)
         ahead = _distance(squared, z + dz, y + dy, x + dx)
         middle[axis] = 0 if min(back, ahead) == NO_CENTRE else (ahead - back) / 2 / sides[axis]
     offset = _length(middle[0], middle[1], middle[2], sides)
-    steep, level = 0, 0
+    steep, level, gap = 0, 0, 0.0
     for k in range(len(steps) // 2):
         least, most = np.inf, -np.inf  # of the falls to the two sides, along one line
         for sign in -1, 1:
@@ -150,15 +152,18 @@ def _round_radius(
         if least > most:
             continue
         if least < LEVEL * run < most - least:
-            return 0.0  # the end of a crest, where the offset means nothing
+            return 0.0, 0.0  # the end of a crest, where the offset means nothing
         if least >= LEVEL * run and offset + (least + most) / 2 >= ROUND * run:
             steep += 1
+            if abs(steps[k, 0]) + abs(steps[k, 1]) + abs(steps[k, 2]) == 1:
+                side = _length(steps[k, 0], steps[k, 1], steps[k, 2], sides)
+                gap = max(gap, GAP * side * min(side / top, top / side) ** 2)
         elif (level := level + 1) > 3:
-            return 0.0
+            return 0.0, 0.0
     # Of the 13 lines in a volume, up to 3 run along a rod. One line alone crosses only slabs.
     if steep <= max(1, 3 * level):
-        return 0.0
-    return top + offset * (ROD_SHORTFALL if level else SHORTFALL)
+        return 0.0, 0.0
+    return top + offset * (ROD_SHORTFALL if level else SHORTFALL), gap
 
 
 @lean_jit

@@ -109,7 +109,8 @@ def particle_distribution(
     np.add.at(found, (*place, column), weights)
     found = found.reshape(-1, contents.size)
     by_number = np.bincount(column, 1 / chances) / np.sum(1 / chances)
-    spread = contents + np.outer([0, -0.5, 0.5], 1 - 1 / counts)  # within the rounding to pixels
+    # Particles of one area are spread about it, within the rounding to whole pixels.
+    spread = contents * (1 + (1 - 1 / counts) / contents / 2) ** np.array([[0], [-1], [1]])
     diameters = (spread * np.prod(steps) / UNIT_BALL[image.ndim]) ** (1 / image.ndim)
     sizes, ends = diameters[0], diameters[1:].T
     result = Distribution(

@@ -35,7 +35,8 @@ def local_thickness(
     centre of the nearest *wall*: an observed pixel that is not in the phase. The diameter
     :math:`D(c)` is about :math:`2 d(c)`, refined from the distances around :math:`c`. A closed
     round pore is measured from its centroid instead, and all its pixels get that diameter. A slab
-    of :math:`n` pixels reads :math:`n`. Balls, and slabs at any tilt, are right to within a pixel.
+    of :math:`n` pixels reads :math:`n`. Balls, and slabs from 1.5 pixels at any tilt, are right to
+    within a pixel. In a ball that is not closed, a few pixels on the rim read less.
 
     Parameters
     ----------
@@ -74,9 +75,15 @@ def local_thickness(
     mask = as_image(mask, "mask")
     warn_if_colour(mask)
     states = _states(mask, region)
-    weights, unit = as_weights(as_spacing(spacing, states.ndim))
+    weights, unit = _weights(spacing, states.shape)
     check_phases(*_counts(states), region)
     return _thickness(states, weights, unit)
+
+
+def _weights(spacing: Spacing, shape: Sequence[int]) -> tuple[tuple[int, ...], float]:
+    """`as_weights`. No step is taken along an axis of one pixel, so its length must not matter."""
+    steps, long = np.array(as_spacing(spacing, len(shape))), np.greater(shape, 1)
+    return as_weights(np.where(long, steps, steps[long].min(initial=steps.max())).tolist())
 
 
 def _states(mask: ArrayLike, region: ArrayLike | None = None) -> Array:
@@ -138,7 +145,7 @@ def _survey(weights: Sequence[int], chunk: Array, core: Any) -> tuple[int, int, 
 
 def _lazy_thickness(mask: Any, region: Any, spacing: Spacing) -> Any:
     states = _lazy_states(mask, region)
-    weights, unit = as_weights(as_spacing(spacing, states.ndim))
+    weights, unit = _weights(spacing, states.shape)
     # A chunk that misses a wall overstates a distance, so each survey gives a true bound. The halo
     # is doubled until that bound is close.
     seen = 16**2 * min(weights)

@@ -4,7 +4,17 @@ import numpy as np
 
 from morphlib import measure
 
-SPACINGS = [(1, 1), (1.2, 1), (2, 1), (1, 1, 1), (1.2, 1, 1), (2, 1, 1), (2, 2, 1), (4, 1, 1)]
+SPACINGS = [
+    (1, 1),
+    (1.2, 1),
+    (2, 1),
+    (10, 1),
+    (1, 1, 1),
+    (1.2, 1, 1),
+    (2, 1, 1),
+    (2, 2, 1),
+    (4, 1, 1),
+]
 SIZES = {
     "ball": [(1.75, 5), (5, 30)],  # a smaller one may miss every pixel's centre
     "slab": [(1, 2), (2, 20)],

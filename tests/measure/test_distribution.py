@@ -153,6 +153,11 @@ def test_quantiles_of_particles_are_read_as_the_docstring_says(weight):
         np.testing.assert_allclose(figures(found)[1:, 0], hazen, atol=0.04)
 
 
+def test_specks_of_one_pixel_have_their_own_size_for_a_median():
+    sizes = particle_distribution(np.tile(np.pad([[1]], 2), (10, 10)), weight="number")
+    assert sizes.quantile(0.5) == pytest.approx(np.sqrt(4 / np.pi))
+
+
 def test_no_quantile_falls_between_two_sizes_but_where_they_meet():
     row = np.hstack([np.pad(disk(3), 6)] * 7 + [np.pad(disk(8), 1)] * 3)
     sizes = particle_distribution(np.tile(row, (10, 1)), weight="number")

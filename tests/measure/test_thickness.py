@@ -41,22 +41,26 @@ def slow_diameters(distance, spacing):
             continue
         pairs = [at(pixel, axis, -axis) for axis in axes]
         middle = np.array([0 if None in pair else (pair[0] - pair[1]) / 2 for pair in pairs])
-        offset, steep, ends = np.linalg.norm(middle), [], False
+        offset, steep, ends, gaps = np.linalg.norm(middle), [], False, [0]
         for move in moves[: len(moves) // 2]:
             rounded = np.ceil if abs(move).sum() == 1 else np.round
-            stride = rounded(2 * coarsest / spacing).astype(int)
+            stride = rounded(np.minimum(2 * coarsest / spacing, 8 if d < coarsest else 99)).astype(
+                int
+            )
             sides = [at(pixel, way, way * stride) for way in (move, -move)]
             if falls := [d - min(side) for side in sides if None not in side]:
                 run = min(np.linalg.norm(move * stride * spacing), d + offset)
                 level = min(falls) / run < _diameters.LEVEL
                 ends |= level and np.ptp(falls) / run > _diameters.LEVEL
                 steep.append(not level and (offset + np.mean(falls)) / run >= _diameters.ROUND)
+                if steep[-1] and abs(move).sum() == 1:
+                    side = abs(move) @ spacing
+                    gaps.append(_diameters.GAP * side * min(side / d, d / side) ** 2)
         if not ends and len(steep) > 1 and np.mean(steep) > 3 / 4:
             radius = d + offset * (_diameters.SHORTFALL if all(steep) else _diameters.ROD_SHORTFALL)
-            gap = _diameters.GAP * coarsest * min(1, (coarsest / d) ** 2)
             for move in moves[np.linalg.norm(moves * spacing - middle, axis=1) <= radius]:
                 if distance.get(near := tuple(pixel + move)):
-                    found[near] = max(found[near], 2 * radius - gap)
+                    found[near] = max(found[near], 2 * radius - max(gaps))
     return found
 
 
@@ -69,7 +73,11 @@ def closed_round_pores(mask, spacing, region):
         away = np.linalg.norm(offsets * spacing, axis=-1)
         last, wall = away[pore].max(), away[~pore].min()
         allowed = min(_closed.OVERHANG * max(spacing), _closed.OVERHANG_SHARE * wall)
-        if not unseen[pore].any() and last - wall <= allowed:
+        box = np.ptp(np.argwhere(pore), axis=0)
+        compact = max(box * spacing - np.subtract(spacing, min(spacing)) / 4) < min(
+            (box + 2) * spacing
+        )
+        if compact and not unseen[pore].any() and last - wall <= allowed:
             yield pore, wall + min(last, wall)
 
 
@@ -92,6 +100,7 @@ def by_definition(mask, spacing, region):
         ((30, 45), (0.75, 0.3)),
         ((14, 15, 16), (2, 2, 2)),
         ((8, 20, 20), (4, 1, 1)),
+        ((12, 60), (6, 1)),
     ],
 )
 @pytest.mark.parametrize("whole", [True, False])
@@ -156,13 +165,13 @@ def test_every_pixel_of_a_ball_is_right_to_a_pixel(sizes, spacing):
     assert abs(np.concatenate(errors)).max() <= 1
 
 
-@pytest.mark.parametrize("ratio", [1, 1.1, 1.2, 1.7, 2.2])
+@pytest.mark.parametrize("ratio", [1, 1.1, 1.2, 1.7, 2.2, 5, 10])
 def test_a_bump_on_a_thin_slab_is_no_round_pore(ratio):
-    rows, columns = np.ogrid[-12:12, -60:60]
+    rows, columns = np.ogrid[-12:12, -150:150]
     for width, slope in itertools.product([1.05, 1.4, 2.25, 2.35], [0.06, 0.09, 0.5, 1.4]):
         slab = abs(rows + 0.3 + slope * columns / ratio) <= width / 2 * np.hypot(1, slope)
         found = local_thickness(slab, spacing=(1, 1 / ratio))
-        assert found[6:-6, 20:-20].max() <= width + 1
+        assert found[6:-6, 60:-60].max() <= width + 1
 
 
 @pytest.mark.parametrize("spacing", [(1, 1), (2, 1), (1, 1, 1), (2, 1, 1)])
@@ -187,6 +196,28 @@ def test_a_ball_between_distant_slices(middle):
     mask = ball((14, 45, 45), (middle, 22, 22), 10, (2, 0.5, 0.5))
     found = local_thickness(mask, spacing=(2, 0.5, 0.5))[mask]
     assert np.median(found) == pytest.approx(20, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("box", "spacing", "width"),
+    [((1, 3), 1, 1), ((2, 4), 1, 2), ((3, 5), 1, 3), ((2, 1, 1), (10, 1, 1), 1)],
+)
+def test_a_short_bar_or_a_needle_is_no_closed_ball(box, spacing, width):
+    assert local_thickness(np.pad(np.ones(box, bool), 3), spacing=spacing).max() == width
+
+
+@pytest.mark.parametrize("diameter", [4, 6, 8, 11])
+def test_a_rod_across_the_slices_reads_alike_at_any_distance_between_them(diameter):
+    rod = np.broadcast_to(ball((16, 16), (7.3, 7.6), diameter / 2), (9, 16, 16))
+    found = [np.median(local_thickness(rod, spacing=(z, 1, 1))[rod]) for z in (1, 2, 4, 10)]
+    assert found == pytest.approx([diameter] * 4, abs=0.6)
+
+
+def test_specks_read_alike_in_a_mirror():
+    mask = blobs((300, 300), width=1) & (np.random.default_rng(1).random((75, 75)) < 0.2).repeat(
+        4, 0
+    ).repeat(4, 1)
+    assert_array_equal(local_thickness(mask[::-1, ::-1])[::-1, ::-1], local_thickness(mask))
 
 
 def test_the_edge_and_the_unobserved_are_no_walls():
@@ -217,6 +248,7 @@ def test_a_slice_reads_as_a_picture_and_any_mask_will_do():
     mask = blobs((30, 30))
     expected, stored = local_thickness(mask), mask * np.uint8(255)
     assert_array_equal(local_thickness(mask[None])[0], expected)
+    assert_array_equal(local_thickness(mask[None], spacing=(5, 1, 1))[0], expected)
     assert_array_equal(local_thickness(stored), expected)
     assert_array_equal(local_thickness(stored.view(bool)), expected)
     assert_array_equal(local_thickness(mask.T), expected.T)
