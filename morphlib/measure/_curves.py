@@ -35,14 +35,16 @@ class Spread:
 class Joined:
     """The curve of counted particles: neighbours are joined by lines on log-probability paper.
 
-    Each size runs between its two `ends`. The lines to its neighbours take its `ramps` share each.
+    Each particle stands at the middle of its own share. The `counts` of them that have one size
+    are spread between its two `ends`.
     """
 
     shrink, mirror = 0.7, (0.8, 0.8)
 
-    def __init__(self, shares: Array, ends: Array, ramps: Array) -> None:
+    def __init__(self, shares: Array, ends: Array, counts: Array) -> None:
         self._shares, self._below, self._logs = shares, shares.cumsum(), np.log(ends).ravel()
-        knots = np.column_stack([self._below - shares + ramps, self._below - ramps])
+        half = shares / counts / 2
+        knots = np.column_stack([self._below - shares + half, self._below - half])
         self._scores = ndtri(np.maximum.accumulate(knots.ravel()).clip(1e-15, 1 - 1e-15))
 
     def quantile(self, q: Array | float) -> Array:

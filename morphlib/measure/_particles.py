@@ -1,6 +1,7 @@
 """The sizes of labelled particles."""
 
 import warnings
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -98,8 +99,7 @@ def particle_distribution(
             "be measured; separate them with split_touching, or use thickness_distribution"
         )
     starts, stops = starts[whole], stops[whole]
-    chances = (shape - (stops - starts) - 1).prod(1)
-    weights = (pixels[whole] if weight == "area" else 1) / chances
+    weights = (pixels[whole] if weight == "area" else 1) / (shape - (stops - starts) - 1).prod(1)
 
     edges = block_edges([slice(0, n) for n in image.shape], steps)
     centres = (starts + stops - 1) // 2
@@ -108,7 +108,6 @@ def particle_distribution(
     found = np.zeros([len(e) - 1 for e in edges] + [contents.size])
     np.add.at(found, (*place, column), weights)
     found = found.reshape(-1, contents.size)
-    by_number = np.bincount(column, 1 / chances) / np.sum(1 / chances)
     # Particles of one area are spread about it, within the rounding to whole pixels.
     spread = contents * (1 + (1 - 1 / counts) / contents / 2) ** np.array([[0], [-1], [1]])
     diameters = (spread * np.prod(steps) / UNIT_BALL[image.ndim]) ** (1 / image.ndim)
@@ -119,7 +118,7 @@ def particle_distribution(
         found[:, ::-1].cumsum(axis=1)[:, ::-1],
         edges=[cuts * step for cuts, step in zip(edges, steps, strict=True)],
         lump=found.sum(0) / counts,
-        curve=lambda shares: Joined(shares, ends, np.minimum(by_number, shares) / counts / 2),
+        curve=partial(Joined, ends=ends, counts=counts),
         unit=unit_name(unit, steps),
         quantity="equivalent diameter",
         weight=CONTENT[image.ndim] if weight == "area" else "number",

@@ -180,11 +180,8 @@ def particle_summary(sizes, weights, spacing):
     _, first, column, ties = np.unique(sizes, True, True, True)
     rounding = (np.arange(sizes.size) - first[column] + 0.5) / ties[column] - 0.5
     logs = np.log(sizes**ndim + rounding * np.prod(spacing) * 2 * ndim / np.pi) / ndim
-    ramps, below = np.minimum(shares, 1 / sizes.size) / 2, shares.cumsum()
-    scores = ndtri(np.column_stack([below - shares + ramps, below - ramps]).ravel())
-    return np.array(
-        [shares @ sizes, *np.exp(np.interp(ndtri(STATISTICS[1:]), scores, logs.repeat(2)))]
-    )
+    scores = ndtri(shares.cumsum() - shares / 2)
+    return np.array([shares @ sizes, *np.exp(np.interp(ndtri(STATISTICS[1:]), scores, logs))])
 
 
 def windows(name, weight, widths, count, rng):
