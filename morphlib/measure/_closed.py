@@ -20,7 +20,6 @@ from morphlib.measure._diameters import NO_CENTRE, squared_at
 OVERHANG = 0.5  # in the coarsest pixels,
 OVERHANG_SHARE = 0.3  # and as a share of the distance to that wall
 BEYOND = 2  # a round pore ends within this many of the coarsest pixels beyond its peak's ball
-INSIDE, WALL = 1, 2
 
 Pixel = tuple[int, int, int]
 
@@ -45,7 +44,7 @@ def _search(
     """Try each peak of the distance map in these planes."""
     depth, height, width = squared.shape
     highest = np.empty(width, np.bool_)
-    beyond = BEYOND * math.sqrt(weights.max())
+    beyond = BEYOND * math.sqrt(max(weights[0], weights[1], weights[2]))
     for z in range(start, stop):
         for y in range(height):
             row, ahead = squared[z, y], squared[z, y, 1:]
@@ -87,54 +86,90 @@ def _measure(
     y0, y1 = _span(peak[1], reach, weights[1])
     x0, x1 = _span(peak[2], reach, weights[2])
     near, target = squared[z0:z1, y0:y1, x0:x1], out[z0:z1, y0:y1, x0:x1]
-    marks, first = np.zeros(near.shape, np.uint8), (peak[0] - z0, peak[1] - y0, peak[2] - x0)
-    n, sum_z, sum_y, sum_x = _flood(near, first, steps, weights, reach, marks)
-    if not n:
-        return
+    marks, found = np.zeros(near.shape, np.bool_), np.empty((near.size, 4), np.int32)
+    first = peak[0] - z0, peak[1] - y0, peak[2] - x0
+    found = found[: _flood(near, first, steps, weights, reach, marks, found)]
+    diameter = _diameter(found, near, weights) if len(found) else 0.0
+    for k in range(len(found) if diameter else 0):
+        if near[found[k, 0], found[k, 1], found[k, 2]]:
+            target[found[k, 0], found[k, 1], found[k, 2]] = diameter * unit
+
+
+@lean_jit
+def _flood(
+    squared: Array,
+    peak: Pixel,
+    steps: Array,
+    weights: Array,
+    reach: float,
+    marks: Array,
+    found: Array,
+) -> int:
+    """List a pore's pixels and its walls in `found`, and count them. An open pore gives 0.
+
+    A fourth column links the pixels that wait their turn. The newest goes first, which soon finds
+    the way out of an open pore.
+    """
+    marks[peak], count, turn = True, 1, 0
+    found[0, 0], found[0, 1], found[0, 2], found[0, 3] = peak[0], peak[1], peak[2], -1
+    while turn >= 0:
+        z, y, x, turn = found[turn, 0], found[turn, 1], found[turn, 2], found[turn, 3]
+        if _squared_length(z - peak[0], y - peak[1], x - peak[2], weights) > reach**2:
+            return 0
+        for k in range(len(steps)):
+            z1, y1, x1 = z + steps[k, 0], y + steps[k, 1], x + steps[k, 2]
+            value = squared_at(squared, z1, y1, x1)
+            if value == NO_CENTRE:
+                return 0
+            if not marks[z1, y1, x1]:
+                marks[z1, y1, x1] = True
+                found[count, 0], found[count, 1], found[count, 2], found[count, 3] = (
+                    z1,
+                    y1,
+                    x1,
+                    turn,
+                )
+                turn, count = count if value else turn, count + 1
+    return count
+
+
+@lean_jit
+def _diameter(found: Array, squared: Array, weights: Array) -> float:
+    """The diameter of a pore that is listed with its walls, or 0 if it is not round."""
+    n = sum_z = sum_y = sum_x = 0
+    for k in range(len(found)):
+        z, y, x = found[k, 0], found[k, 1], found[k, 2]
+        if squared[z, y, x]:
+            n, sum_z, sum_y, sum_x = n + 1, sum_z + z, sum_y + y, sum_x + x
     # Offsets from the centroid are taken n times, so that they are whole, and alike in any chunk.
     last, wall = 0.0, np.inf
-    low, high = np.full(3, marks.size), np.full(3, 0)
-    for (z, y, x), mark in np.ndenumerate(marks):
-        if mark:
-            far = _squared_length(n * z - sum_z, n * y - sum_y, n * x - sum_x, weights)
-            last, wall = (max(last, far), wall) if mark == INSIDE else (last, min(wall, far))
-            for axis, at in enumerate((z, y, x)):
-                low[axis], high[axis] = min(low[axis], at), max(high[axis], at)
-    # A bar or a needle is longer than its walls are far apart. So, by a little, is a ball whose
-    # poles just reach two distant slices.
-    spans, sides = (high - low)[high > low], np.sqrt(weights[high > low])
-    if ((spans - 2) * sides - (sides - sides.min()) / 4).max() >= (spans * sides).min():
-        return
+    for k in range(len(found)):
+        z, y, x = found[k, 0], found[k, 1], found[k, 2]
+        far = _squared_length(n * z - sum_z, n * y - sum_y, n * x - sum_x, weights)
+        last, wall = (max(last, far), wall) if squared[z, y, x] else (last, min(wall, far))
     last, wall = math.sqrt(last) / n, math.sqrt(wall) / n
-    if last - wall <= min(OVERHANG * math.sqrt(weights.max()), OVERHANG_SHARE * wall):
-        for index, mark in np.ndenumerate(marks):
-            if mark == INSIDE:
-                target[index] = (wall + min(last, wall)) * unit
+    coarsest = math.sqrt(max(weights[0], weights[1], weights[2]))
+    if last - wall > min(OVERHANG * coarsest, OVERHANG_SHARE * wall) or _is_bar(found, weights):
+        return 0.0
+    return wall + min(last, wall)
 
 
-@jit
-def _flood(
-    squared: Array, peak: Pixel, steps: Array, weights: Array, reach: float, marks: Array
-) -> tuple[int, int, int, int]:
-    """Mark a pore and its walls. Count its pixels and sum their places, or give 0 if it is open."""
-    waiting, count = np.empty((marks.size, 3), np.int32), 1
-    marks[peak], waiting[0] = INSIDE, peak
-    n = sum_z = sum_y = sum_x = 0
-    while count:  # The newest pixel goes first, which soon finds the way out of an open pore.
-        count -= 1
-        z, y, x = waiting[count, 0], waiting[count, 1], waiting[count, 2]
-        if _squared_length(z - peak[0], y - peak[1], x - peak[2], weights) > reach**2:
-            return 0, 0, 0, 0
-        n, sum_z, sum_y, sum_x = n + 1, sum_z + z, sum_y + y, sum_x + x
-        for k in range(len(steps)):
-            other = z + steps[k, 0], y + steps[k, 1], x + steps[k, 2]
-            value = squared_at(squared, other[0], other[1], other[2])
-            if value == NO_CENTRE:
-                return 0, 0, 0, 0
-            if not marks[other]:
-                marks[other], waiting[count] = INSIDE if value else WALL, other
-                count += value > 0
-    return n, sum_z, sum_y, sum_x
+@lean_jit
+def _is_bar(found: Array, weights: Array) -> bool:
+    """Whether a pore is longer than its walls are far apart along another axis.
+
+    So, by a little, is a ball whose poles just reach two distant slices. That much is excused.
+    """
+    finest, longest, narrowest = math.sqrt(min(weights[0], weights[1], weights[2])), -np.inf, np.inf
+    for axis in range(3):
+        low = high = found[0, axis]
+        for k in range(len(found)):
+            low, high = min(low, found[k, axis]), max(high, found[k, axis])
+        if high > low:
+            side = math.sqrt(weights[axis])
+            longest = max(longest, (high - low - 2) * side - (side - finest) / 4)
+            narrowest = min(narrowest, (high - low) * side)
+    return longest >= narrowest
 
 
 @lean_jit
