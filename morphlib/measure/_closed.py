@@ -4,7 +4,6 @@ Balls about pixels miss a little of such a pore's rim, and the smallest pores ar
 closed pore has a centroid, which finds its middle to a small fraction of a pixel.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -14,7 +13,7 @@ from morphlib._base.jit import jit, lean_jit
 from morphlib._base.threads import in_pieces
 from morphlib._base.types import Array
 from morphlib._engine.distance import as_volume, volume_weights
-from morphlib.measure._diameters import NO_CENTRE, squared_at
+from morphlib.measure._diameters import NO_CENTRE, find_peaks, neighbourhood, squared_at
 
 # How much farther from its centroid a round pore's last pixel may be than its nearest wall is:
 OVERHANG = 0.5  # in the coarsest pixels,
@@ -27,8 +26,7 @@ Pixel = tuple[int, int, int]
 def measure_closed_pores(squared: Array, weights: Sequence[int], unit: float, out: Array) -> None:
     """Write the diameter of each closed round pore on all its pixels, in the unit of length."""
     volume, scales = as_volume(squared), np.array(volume_weights(weights), float)
-    moves = itertools.product(*[(-1, 0, 1) if n > 1 else (0,) for n in volume.shape])
-    steps = np.array([move for move in moves if any(move)])
+    steps = np.array([step for step in neighbourhood(volume.shape) if step.any()])
 
     def work(start: int, stop: int) -> None:
         _search(volume, steps, scales, unit, as_volume(out), start, stop)
@@ -43,22 +41,15 @@ def _search(
 ) -> None:
     """Try each peak of the distance map in these planes."""
     depth, height, width = squared.shape
-    highest = np.empty(width, np.bool_)
+    peaks = np.empty(width, np.int32)
     beyond = BEYOND * math.sqrt(max(weights[0], weights[1], weights[2]))
     for z in range(start, stop):
         for y in range(height):
-            row, ahead = squared[z, y], squared[z, y, 1:]
-            north, south = squared[z, max(y - 1, 0)], squared[z, min(y + 1, height - 1)]
-            above, below = squared[max(z - 1, 0), y], squared[min(z + 1, depth - 1), y]
-            for x in range(width):
-                highest[x] = row[x] >= max(1, north[x], south[x], above[x], below[x])
-            for x in range(width - 1):
-                highest[x] &= row[x] >= ahead[x]
-            for x in range(width):
-                if highest[x] and not (x and row[x] < row[x - 1]):
-                    reach = math.sqrt(row[x]) + beyond
-                    if _worth_flooding(squared, (z, y, x), steps, weights, reach):
-                        _measure(squared, (z, y, x), steps, weights, reach, unit, out)
+            for k in range(find_peaks(squared, z, y, 1, peaks)):
+                peak = z, y, np.int64(peaks[k])
+                reach = math.sqrt(squared[peak]) + beyond
+                if _worth_flooding(squared, peak, steps, weights, reach):
+                    _measure(squared, peak, steps, weights, reach, unit, out)
 
 
 @lean_jit
@@ -123,12 +114,8 @@ def _flood(
                 return 0
             if not marks[z1, y1, x1]:
                 marks[z1, y1, x1] = True
-                found[count, 0], found[count, 1], found[count, 2], found[count, 3] = (
-                    z1,
-                    y1,
-                    x1,
-                    turn,
-                )
+                found[count, 0], found[count, 1], found[count, 2] = z1, y1, x1
+                found[count, 3] = turn
                 turn, count = count if value else turn, count + 1
     return count
 

@@ -24,6 +24,11 @@ ROD_SHORTFALL = 0.55  # less, since a rod's thickness comes from the best of its
 GAP = 0.85  # a pore stops short of its walls' centres, by this share of a step if d is one step
 
 
+def neighbourhood(shape: Sequence[int]) -> Array:
+    """The steps to a pixel's neighbours and to itself. None runs along an axis of one pixel."""
+    return np.array(list(itertools.product(*[(-1, 0, 1) if n > 1 else (0,) for n in shape])))
+
+
 def _looks(steps: Array, sides: Array, most: float) -> Array:
     """For each step, the longer one over which a peak's fall is judged: two of the coarsest pixels.
 
@@ -38,8 +43,7 @@ def _looks(steps: Array, sides: Array, most: float) -> Array:
 def diameters(squared: Array, weights: Sequence[int], unit: float) -> Array:
     """The diameters as float32, in the unit of length. They are 0 where there is no centre."""
     volume, out = as_volume(squared), np.empty(squared.shape, np.float32)
-    moves = list(itertools.product(*[(-1, 0, 1) if n > 1 else (0,) for n in volume.shape]))
-    steps, sides = np.array(moves), np.sqrt(volume_weights(weights))
+    steps, sides = neighbourhood(volume.shape), np.sqrt(volume_weights(weights))
     looks = np.stack([_looks(steps, sides, 8), _looks(steps, sides, np.inf)])
 
     def fill(start: int, stop: int) -> None:
@@ -92,24 +96,15 @@ def _round_pores(
     The balls about all of them are needed to reach the pore's rim on every side.
     """
     depth, height, width = squared.shape
-    highest, middle = np.empty(width, np.bool_), np.empty(3)
+    peaks, middle = np.empty(width, np.int32), np.empty(3)
     smallest = round(sides.min() ** 2)  # a ball that holds one pixel has no shape
     coarsest = round(sides.max() ** 2)
     for z in range(max(start - 1, 0), min(stop + 1, depth)):
         for y in range(height):
-            # Few pixels are as high as their nearest, and these loops run in vector registers.
-            row, ahead = squared[z, y], squared[z, y, 1:]
-            north, south = squared[z, max(y - 1, 0)], squared[z, min(y + 1, height - 1)]
-            above, below = squared[max(z - 1, 0), y], squared[min(z + 1, depth - 1), y]
-            for x in range(width):
-                highest[x] = row[x] >= max(smallest + 1, north[x], south[x], above[x], below[x])
-            for x in range(width - 1):
-                highest[x] &= row[x] >= ahead[x]
-            for x in range(width):
-                if not highest[x] or (x and row[x] < row[x - 1]):
-                    continue
+            for peak in range(find_peaks(squared, z, y, smallest + 1, peaks)):
+                x = np.int64(peaks[peak])
                 # From a pore that is narrow beside the coarsest step, a long look lands in others.
-                far = looks[int(row[x] >= coarsest)]
+                far = looks[int(squared[z, y, x] >= coarsest)]
                 radius, gap = _round_radius(squared, z, y, x, steps, far, sides, middle)
                 for k in range(len(steps) if radius else 0):
                     dz, dy, dx = steps[k, 0], steps[k, 1], steps[k, 2]
@@ -117,6 +112,25 @@ def _round_pores(
                     at = z + dz, y + dy, x + dx
                     if start <= z + dz < stop and away <= radius and _distance(squared, *at) > 0:
                         out[at] = max(out[at], 2 * radius - gap)
+
+
+@lean_jit
+def find_peaks(squared: Array, z: int, y: int, least: int, peaks: Array) -> int:
+    """List and count a row's pixels that reach `least`, and are as high as their nearest."""
+    depth, height, width = squared.shape
+    row, ahead = squared[z, y], squared[z, y, 1:]
+    north, south = squared[z, max(y - 1, 0)], squared[z, min(y + 1, height - 1)]
+    above, below = squared[max(z - 1, 0), y], squared[min(z + 1, depth - 1), y]
+    # Few pixels pass these two loops, which run in vector registers. The list then overwrites them.
+    for x in range(width):
+        peaks[x] = row[x] >= max(least, north[x], south[x], above[x], below[x])
+    for x in range(width - 1):
+        peaks[x] &= row[x] >= ahead[x]
+    count = 0
+    for x in range(width):
+        if peaks[x] and not (x and row[x] < row[x - 1]):
+            peaks[count], count = x, count + 1
+    return count
 
 
 @lean_jit
