@@ -134,6 +134,7 @@ def test_area_weights_are_number_weights_times_area(grains):
     np.testing.assert_allclose(
         area.shares, number.shares * number.sizes**2 / (number.shares @ number.sizes**2)
     )
+    assert area.mean == pytest.approx(summary(area.sizes, area.shares, 0)[0], abs=1e-3)
 
 
 @small

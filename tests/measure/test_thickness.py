@@ -217,14 +217,14 @@ def test_specks_read_alike_in_a_mirror():
     mask = blobs((300, 300), width=1) & (np.random.default_rng(1).random((75, 75)) < 0.2).repeat(
         4, 0
     ).repeat(4, 1)
-    assert_array_equal(local_thickness(mask[::-1, ::-1])[::-1, ::-1], local_thickness(mask))
+    for specks in mask, np.pad([[1, 1, 1, 1], [1, 1, 1, 0]], 2):
+        assert_array_equal(local_thickness(specks[::-1, ::-1])[::-1, ::-1], local_thickness(specks))
 
 
 def test_the_edge_and_the_unobserved_are_no_walls():
     half = footprints.disk(10)[:11]
-    assert_allclose(
-        local_thickness(np.pad(half, [(2, 0), (2, 2)])).max(), 2 * np.sqrt(101), atol=0.01
-    )
+    diameter = 2 * np.sqrt(101) - _diameters.GAP / 101
+    assert_allclose(local_thickness(np.pad(half, [(2, 0), (2, 2)])).max(), diameter)
     mask, region = blobs((20, 30, 30)), np.zeros((20, 30, 30), bool)
     inner = np.s_[3:17, 5:22, 8:]
     region[inner] = True
