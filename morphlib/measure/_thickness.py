@@ -35,8 +35,9 @@ def local_thickness(
     centre of the nearest *wall*: an observed pixel that is not in the phase. The diameter
     :math:`D(c)` is about :math:`2 d(c)`, refined from the distances around :math:`c`. A closed
     round pore is measured from its centroid instead, and all its pixels get that diameter. A slab
-    of :math:`n` pixels reads :math:`n`. Balls, and slabs from 1.5 pixels at any tilt, are right to
-    within a pixel. In a ball that is not closed, a few pixels on the rim read less.
+    of :math:`n` pixels reads :math:`n`. Closed balls, and slabs from 1.5 pixels at any tilt, are
+    right to within a pixel. So are other balls from five pixels across, but for a few pixels on the
+    rim, which read less.
 
     Parameters
     ----------
