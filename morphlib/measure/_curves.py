@@ -36,15 +36,22 @@ class Joined:
     """The curve of counted particles: neighbours are joined by lines on log-probability paper.
 
     Each particle stands at the middle of its own share. The `counts` of them that have one size
-    are spread between its two `ends`.
+    are spread between its two `ends`. The top of the curve goes to the `pieces`: the diameters and
+    shares of cut particles that are larger than all of those.
     """
 
     shrink, mirror = 0.7, (0.8, 0.8)
 
-    def __init__(self, shares: Array, ends: Array, counts: Array) -> None:
-        self._shares, self._below, self._logs = shares, shares.cumsum(), np.log(ends).ravel()
-        half = shares / counts / 2
-        knots = np.column_stack([self._below - shares + half, self._below - half])
+    def __init__(
+        self, shares: Array, ends: Array, counts: Array, pieces: tuple[Array, Array]
+    ) -> None:
+        self._shares, self._below = shares, shares.cumsum()
+        diameters, tops = pieces
+        self._logs = np.log(np.append(ends, diameters.repeat(2)))
+        rest = 1 - tops.sum()
+        steps = np.concatenate([[0], np.minimum(self._below, rest), rest + tops.cumsum()])
+        half = np.diff(steps) / np.append(counts, np.ones(tops.size)) / 2
+        knots = np.column_stack([steps[:-1] + half, steps[1:] - half])
         self._scores = ndtri(np.maximum.accumulate(knots.ravel()).clip(1e-15, 1 - 1e-15))
 
     def quantile(self, q: Array | float) -> Array:

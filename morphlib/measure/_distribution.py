@@ -109,7 +109,8 @@ class Distribution:
         An array of shares gives an array. Quantiles move smoothly, and do not jump between the few
         digital diameters. A thickness stands for all those within half a pixel of it. Particles of
         one area are spread over the half pixel of area on either side, and neighbouring particles
-        are joined by straight lines on log-probability paper.
+        are joined by straight lines on log-probability paper. By area, the top of the curve may
+        lie in a cut particle: see `particle_distribution`.
         """
         shares = as_array(q, "q").astype(float)
         if ((shares < 0) | (shares > 1)).any():

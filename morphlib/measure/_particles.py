@@ -1,6 +1,7 @@
 """The sizes of labelled particles."""
 
 import warnings
+from collections.abc import Sequence
 from functools import partial
 from typing import Literal
 
@@ -24,6 +25,7 @@ from morphlib.measure._distribution import (
 from morphlib.measure._spacing import Spacing, as_spacing
 
 FEWEST_PARTICLES = 15
+LONGEST_PIECE = 0.5  # of the window's side
 UNIT_BALL = {1: 1, 2: np.pi / 4, 3: np.pi / 6}  # the content of a ball of diameter 1
 CONTENT = {1: "length", 2: "area", 3: "volume"}
 
@@ -46,6 +48,12 @@ def particle_distribution(
     .. math:: w = \frac{1}{\prod_i (n_i - b_i - 1)}
 
     for a window of :math:`n_i` pixels along axis :math:`i`, and a bounding box of :math:`b_i`.
+
+    No weight can stand for a size that was never seen whole. So by area, a cut piece that is larger
+    than every whole particle keeps its own share of the area, at the top of the quantile curve.
+    That does not change the mean or the shares. A piece is passed over as a likely clump if it
+    spans more than half the window, or if its diameter exceeds :math:`D^3 / M^2`, where :math:`D`
+    is the largest whole particle's and :math:`M` their median by area.
 
     Parameters
     ----------
@@ -92,12 +100,14 @@ def particle_distribution(
     pixels = np.bincount(numbered.ravel())[1:]
     boxes = np.array([[(s.start, s.stop) for s in box] for box in ndimage.find_objects(numbered)])
     starts, stops = boxes[..., 0], boxes[..., 1]
-    whole = ((starts > 0) & (stops < shape)).all(axis=1)
+    whole = np.all((starts > 0) & (stops < shape), axis=1)
     if not whole.any():
         raise ValueError(
             f"every particle touches the edge of the window, of shape {image.shape}, so none can "
             "be measured; separate them with split_touching, or use thickness_distribution"
         )
+    large = _large_pieces(pixels, whole, (stops - starts) / shape)
+    pieces = np.sort(pixels[large & (weight == "area")])
     starts, stops = starts[whole], stops[whole]
     weights = (pixels[whole] if weight == "area" else 1) / (shape - (stops - starts) - 1).prod(1)
 
@@ -110,7 +120,7 @@ def particle_distribution(
     found = found.reshape(-1, contents.size)
     # Particles of one area are spread about it, within the rounding to whole pixels.
     spread = contents * (1 + (1 - 1 / counts) / contents / 2) ** np.array([[0], [-1], [1]])
-    diameters = (spread * np.prod(steps) / UNIT_BALL[image.ndim]) ** (1 / image.ndim)
+    diameters = _diameters(spread, steps)
     sizes, ends = diameters[0], diameters[1:].T
     result = Distribution(
         sizes,
@@ -118,7 +128,12 @@ def particle_distribution(
         found[:, ::-1].cumsum(axis=1)[:, ::-1],
         edges=[cuts * step for cuts, step in zip(edges, steps, strict=True)],
         lump=found.sum(0) / counts,
-        curve=partial(Joined, ends=ends, counts=counts),
+        curve=partial(
+            Joined,
+            ends=ends,
+            counts=counts,
+            pieces=(_diameters(pieces, steps), pieces / pixels.sum()),
+        ),
         unit=unit_name(unit, steps),
         quantity="equivalent diameter",
         weight=CONTENT[image.ndim] if weight == "area" else "number",
@@ -136,6 +151,21 @@ def particle_distribution(
     else:
         warn_if_gathered(found)
     return result
+
+
+def _diameters(pixels: Array, steps: Sequence[float]) -> Array:
+    return (pixels * np.prod(steps) / UNIT_BALL[len(steps)]) ** (1 / len(steps))
+
+
+def _large_pieces(pixels: Array, whole: Array, extents: Array) -> Array:
+    """Which particles are cut, and yet larger than every whole one.
+
+    One that is out of scale with those, or with the window, is more often a clump or a caption.
+    """
+    known = np.sort(pixels[whole])
+    median, largest = known[np.searchsorted(known.cumsum(), known.sum() / 2)], known[-1]
+    likely = (pixels / largest <= (largest / median) ** 2) & (extents <= LONGEST_PIECE).all(axis=1)
+    return likely & (pixels > largest)
 
 
 def _number(image: Array) -> Array:

@@ -154,6 +154,49 @@ def test_quantiles_of_particles_are_read_as_the_docstring_says(weight):
         np.testing.assert_allclose(figures(found)[1:, 0], hazen, atol=0.04)
 
 
+def with_piece(box):
+    """Cubes of side 2, 3 and 4 whose median by content is 3, and a box cut by the first face."""
+    labels = np.zeros([48] * len(box), int)
+    sides = [2] * 8 + [3] * 13 + [4] * 4
+    for k, side in enumerate(sides):
+        corner = [15 + 6 * (k // 5), 2 + 6 * (k % 5), 9][: len(box)]
+        labels[tuple(slice(c, c + side) for c in corner)] = k + 1
+    labels[tuple(slice(c, c + b) for c, b in zip([0, 5, 5], box, strict=False))] = 99
+    return labels, np.where(labels == 99, 0, labels)
+
+
+@pytest.mark.parametrize("spacing", [1, 2.5])
+@pytest.mark.parametrize("box", [(7, 7), (5, 6), (7, 7, 7), (4, 5, 6)])
+def test_a_cut_piece_larger_than_every_whole_particle_tops_the_curve(box, spacing):
+    labels, whole = with_piece(box)
+    sizes, plain = (particle_distribution(each, spacing=spacing) for each in (labels, whole))
+    share = np.mean(labels[labels > 0] == 99)
+    diameter = spacing * (np.prod(box) * 2 * len(box) / np.pi) ** (1 / len(box))
+    assert sizes.quantile([1 - share / 2, 1]) == pytest.approx(diameter)
+    assert plain.sizes[-1] < sizes.quantile(1 - 0.6 * share) < diameter
+    one = plain.shares[-1] / 4  # the line to the piece starts inside the last whole particle
+    assert sizes.quantile(1 - share - one / 2) < 1.02 * plain.sizes[-1]
+    assert sizes.quantile([0.1, 0.5]) == pytest.approx(plain.quantile([0.1, 0.5]), rel=0.01)
+    assert (sizes.mean, *sizes.interval()) == (plain.mean, *plain.interval())
+    shares = np.linspace(0, 1, 500)
+    assert (np.diff(sizes.quantile(shares)) >= 0).all()
+    assert (sizes.quantile(shares) >= plain.quantile(shares) - 1e-9).all()
+    for q in np.linspace(0.5, 0.99, 20):
+        low, high = sizes.interval(q)
+        assert 0 < low <= sizes.quantile(q) <= high
+
+
+@pytest.mark.parametrize(
+    "box, weight",
+    [((4, 4), "area"), ((7, 8), "area"), ((1, 25), "area"), ((7, 7), "number")],
+    ids=["no larger", "out of scale", "too long", "by number"],
+)
+def test_other_cut_pieces_are_left_out(box, weight):
+    cut, plain = (particle_distribution(each, weight=weight) for each in with_piece(box))
+    shares = np.linspace(0, 1, 101)
+    np.testing.assert_array_equal(cut.quantile(shares), plain.quantile(shares))
+
+
 def test_specks_of_one_pixel_have_their_own_size_for_a_median():
     sizes = particle_distribution(np.tile(np.pad([[1]], 2), (10, 10)), weight="number")
     assert sizes.quantile(0.5) == pytest.approx(np.sqrt(4 / np.pi))
