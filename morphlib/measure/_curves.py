@@ -13,6 +13,8 @@ class Spread:
     shrink = 0.25  # the share of Wilson's allowance that an interval's short side gets
     mirror = 0.0, 1.0  # how far the low and the high tail are judged from the body
 
+    lift = 0.0  # the curve's mean is that of the shares
+
     def __init__(self, sizes: Array, shares: Array, pixel: float) -> None:
         self._sizes, self._pixel, half = sizes, pixel, pixel / 2
         self._knots = knots = np.unique([sizes - half, sizes + half])
@@ -37,7 +39,7 @@ class Joined:
 
     Each particle stands at the middle of its own share. The `counts` of them that have one size
     are spread between its two `ends`. The top of the curve goes to the `pieces`: the diameters and
-    shares of cut particles that are larger than all of those.
+    shares of cut particles that are larger than all of those. They raise its mean by `lift`.
     """
 
     shrink, mirror = 0.7, (0.8, 0.8)
@@ -50,6 +52,8 @@ class Joined:
         self._logs = np.log(np.append(ends, diameters.repeat(2)))
         rest = 1 - tops.sum()
         steps = np.concatenate([[0], np.minimum(self._below, rest), rest + tops.cumsum()])
+        displaced = np.clip(self._below - rest, 0, shares)
+        self.lift = max(0.0, tops @ diameters - displaced @ ends.mean(axis=1))
         half = np.diff(steps) / np.append(counts, np.ones(tops.size)) / 2
         knots = np.column_stack([steps[:-1] + half, steps[1:] - half])
         self._scores = ndtri(np.maximum.accumulate(knots.ravel()).clip(1e-15, 1 - 1e-15))

@@ -125,10 +125,10 @@ class Distribution:
 
         It is Student's interval, stretched towards the side where a rare object could move the
         estimate most, as Wilson's interval for a proportion is. For the mean it is made on the
-        logarithm. For a quantile it is made on the normal score of the share below, and carried
-        back through the quantile function, after Woodruff. Beyond the smallest and largest sizes
-        seen, the tails are taken to be lognormal. If all the data lie in one block, it runs from 0
-        to infinity.
+        logarithm, and its upper end allows for any cut particle that tops the curve. For a quantile
+        it is made on the normal score of the share below, and carried back through the quantile
+        function, after Woodruff. Beyond the smallest and largest sizes seen, the tails are taken to
+        be lognormal. If all the data lie in one block, it runs from 0 to infinity.
         """
         level = as_real(level, "level", 0, 1)
         if level in (0, 1):
@@ -149,7 +149,8 @@ class Distribution:
         return float(low), float(high) if high < 1000 * estimate else np.inf
 
     def _mean_ends(self, level: float) -> Array:
-        return self.mean * np.exp(self._margins(self.sizes / self.mean, level, SHRINK))
+        means = self.mean + np.array([0, self._curve.lift])
+        return means * np.exp(self._margins(self.sizes / self.mean, level, SHRINK))
 
     def _quantile_ends(self, q: float, level: float) -> Array:
         size, score = self.quantile(q), ndtri(q)

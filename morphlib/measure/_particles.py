@@ -51,9 +51,10 @@ def particle_distribution(
 
     No weight can stand for a size that was never seen whole. So by area, a cut piece that is larger
     than every whole particle keeps its own share of the area, at the top of the quantile curve.
-    That does not change the mean or the shares. A piece is passed over as a likely clump if it
-    spans more than half the window, or if its diameter exceeds :math:`D^3 / M^2`, where :math:`D`
-    is the largest whole particle's and :math:`M` their median by area.
+    That changes neither the shares nor the mean, but the upper end of the mean's interval grows as
+    the curve's mean does. A piece is passed over as a likely clump if it spans more than half the
+    window, or if its diameter exceeds :math:`D^3 / M^2`, where :math:`D` is the largest whole
+    particle's and :math:`M` their median by area.
 
     Parameters
     ----------

@@ -142,7 +142,7 @@ MODELS = {
         (1, 1),
         BOTH,
     ),
-    # These have few large particles, and were added once the rule for large cut pieces was set.
+    # These have few large particles, and played no part in the rule for cut ones on the curve.
     "wide discs": (partial(packed, radius=lognormal(4, 0.6), cover=0.35), (1, 1), ["area"]),
     "sparse discs": (partial(packed, radius=lognormal(5, 0.4), cover=0.15), (1, 1), ["area"]),
     "wide balls": (partial(packed, radius=lognormal(2, 0.4), cover=0.15), (1, 1, 1), ["area"]),

@@ -177,13 +177,23 @@ def test_a_cut_piece_larger_than_every_whole_particle_tops_the_curve(box, spacin
     one = plain.shares[-1] / 4  # the line to the piece starts inside the last whole particle
     assert sizes.quantile(1 - share - one / 2) < 1.02 * plain.sizes[-1]
     assert sizes.quantile([0.1, 0.5]) == pytest.approx(plain.quantile([0.1, 0.5]), rel=0.01)
-    assert (sizes.mean, *sizes.interval()) == (plain.mean, *plain.interval())
+    assert (sizes.mean, sizes.interval()[0]) == (plain.mean, plain.interval()[0])
     shares = np.linspace(0, 1, 500)
     assert (np.diff(sizes.quantile(shares)) >= 0).all()
     assert (sizes.quantile(shares) >= plain.quantile(shares) - 1e-9).all()
     for q in np.linspace(0.5, 0.99, 20):
         low, high = sizes.interval(q)
         assert 0 < low <= sizes.quantile(q) <= high
+
+
+@pytest.mark.parametrize("box", [(7, 7), (5, 6), (7, 7, 7), (4, 5, 6)])
+def test_a_large_cut_piece_raises_the_upper_end_for_the_mean(box):
+    labels, whole = with_piece(box)
+    sizes, plain = (particle_distribution(each, spacing=2.5) for each in (labels, whole))
+    votes = np.repeat(plain.sizes, np.round(plain.shares * 1e5).astype(int))
+    votes[-round(1e5 * np.mean(labels[labels > 0] == 99)) :] = sizes.quantile(1)
+    growth = sizes.interval()[1] / plain.interval()[1]
+    assert growth - 1 == pytest.approx(votes.mean() / plain.mean - 1, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -195,6 +205,7 @@ def test_other_cut_pieces_are_left_out(box, weight):
     cut, plain = (particle_distribution(each, weight=weight) for each in with_piece(box))
     shares = np.linspace(0, 1, 101)
     np.testing.assert_array_equal(cut.quantile(shares), plain.quantile(shares))
+    assert cut.interval() == plain.interval()
 
 
 def test_specks_of_one_pixel_have_their_own_size_for_a_median():
