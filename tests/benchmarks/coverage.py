@@ -143,9 +143,9 @@ MODELS = {
         BOTH,
     ),
     # These have few large particles, and played no part in the rule for cut ones on the curve.
-    "wide discs": (partial(packed, radius=lognormal(4, 0.6), cover=0.35), (1, 1), ["area"]),
-    "sparse discs": (partial(packed, radius=lognormal(5, 0.4), cover=0.15), (1, 1), ["area"]),
-    "wide balls": (partial(packed, radius=lognormal(2, 0.4), cover=0.15), (1, 1, 1), ["area"]),
+    "wide discs": (partial(packed, radius=lognormal(4, 0.6), cover=0.35), (1, 1), BOTH),
+    "sparse discs": (partial(packed, radius=lognormal(5, 0.4), cover=0.15), (1, 1), BOTH),
+    "wide balls": (partial(packed, radius=lognormal(2, 0.4), cover=0.15), (1, 1, 1), BOTH),
 }
 
 
