@@ -2,7 +2,6 @@
 
 import csv
 import os
-import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from io import StringIO
@@ -21,12 +20,6 @@ from morphlib.measure._curves import Joined, Spread
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# The intervals are tested from ten widths up. A window of ten must not warn through noise alone.
-FEWEST_WIDTHS = 8
-# A phase may be sparse. In the tested windows of ten widths it is worth 20 to 30 balls, seldom 5.
-FEWEST_BALLS = 5
-FEWEST_BLOCKS = 10  # of about 125, that hold any data
 
 # These three were set by simulation, so that the intervals cover 95% at ten widths.
 MORE_FREEDOM = 1.5  # the allowance for skewness already does some of the work of Student's t
@@ -261,30 +254,3 @@ def check_unit(unit: object) -> None:
 def unit_name(unit: str, steps: Sequence[float]) -> str:
     """Sizes that a spacing has scaled are no longer in pixels, though no unit was named."""
     return "units of spacing" if unit == "pixels" and 1 not in steps else unit
-
-
-def warn_if_small(distribution: Distribution, side: float, balls: float = np.inf) -> bool:
-    """Warn if a window whose shortest side is this holds too few objects, or too few `balls`."""
-    widths = side / distribution.mean
-    if widths < FEWEST_WIDTHS:
-        cause = f"it is {widths:.1f} mean diameters across, and ten are needed"
-    elif balls < FEWEST_BALLS:
-        cause = f"the phase is worth only {balls:.1f} independent balls"
-    else:
-        return False
-    warnings.warn(
-        f"the window is too small for its objects: {cause}. As estimates for the material, the "
-        "sizes may be biased and the intervals too narrow; measure a larger window",
-        stacklevel=3,
-    )
-    return True
-
-
-def warn_if_gathered(found: Array) -> None:
-    """Warn if the data lie in a small part of the window, which leaves few blocks to compare."""
-    if (used := np.count_nonzero(found.sum(1))) < FEWEST_BLOCKS:
-        warnings.warn(
-            f"the objects lie in only {used} of the blocks that the window is cut into, so the "
-            "intervals may be far too wide; crop the image to the specimen",
-            stacklevel=3,
-        )

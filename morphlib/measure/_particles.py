@@ -15,14 +15,9 @@ from morphlib._base.scalars import check_choice
 from morphlib._base.types import Array, Seed
 from morphlib.measure._blocks import block_edges
 from morphlib.measure._curves import Joined
-from morphlib.measure._distribution import (
-    Distribution,
-    check_unit,
-    unit_name,
-    warn_if_gathered,
-    warn_if_small,
-)
+from morphlib.measure._distribution import Distribution, check_unit, unit_name
 from morphlib.measure._spacing import Spacing, as_spacing
+from morphlib.measure._window import warn_if_gathered, warn_if_small
 
 FEWEST_PARTICLES = 15
 LONGEST_PIECE = 0.5  # of the window's side
@@ -79,10 +74,11 @@ def particle_distribution(
     Warns
     -----
     UserWarning
-        If the window is under eight mean diameters across, holds fewer than 15 whole particles, or
-        cuts particles that make up most of the area, or if they all lie in a small part of it. Also
-        if the labels average over three separate pieces each, as those of a grey image or a map of
-        classes do.
+        If the window is under eight widths across. A width is the mean diameter, or twice the
+        diameters' standard deviation if that is more. Also if it holds fewer than 15 whole
+        particles, or cuts particles that make up most of the area, or if they all lie in a small
+        part of it. Also if the labels average over three separate pieces each, as those of a grey
+        image or a map of classes do.
 
     Examples
     --------

@@ -13,16 +13,11 @@ from morphlib._base.lazy import as_lazy, is_lazy
 from morphlib._base.types import Array, Seed
 from morphlib.measure._blocks import block_edges
 from morphlib.measure._curves import Spread
-from morphlib.measure._distribution import (
-    Distribution,
-    check_unit,
-    unit_name,
-    warn_if_gathered,
-    warn_if_small,
-)
+from morphlib.measure._distribution import Distribution, check_unit, unit_name
 from morphlib.measure._particles import CONTENT, UNIT_BALL
 from morphlib.measure._spacing import Spacing, as_spacing
 from morphlib.measure._thickness import local_thickness
+from morphlib.measure._window import warn_if_gathered, warn_if_small
 
 # What a pixel too near the edge counts for: enough to decide where no other pixel can.
 DOUBTFUL = 0.01
@@ -82,8 +77,9 @@ def thickness_distribution(
     Warns
     -----
     UserWarning
-        If the window, or the region, is under eight mean thicknesses across, or if the phase is
-        worth fewer than five independent balls, or lies in a small part of the window.
+        If the window, or the region, is under eight widths across. A width is the mean thickness,
+        or twice its standard deviation if that is more. Also if the phase is worth fewer than five
+        independent balls, or lies in a small part of the window.
 
     Examples
     --------

@@ -1,6 +1,7 @@
 import csv
 import itertools
 import warnings
+from functools import partial
 
 import dask.array as da
 import matplotlib.pyplot as plt
@@ -11,15 +12,8 @@ from scipy import ndimage, stats
 from morphlib.footprints import disk
 from morphlib.measure import local_thickness, particle_distribution, thickness_distribution
 from morphlib.measure._blocks import weigh_pairs
-from tests.benchmarks.coverage import (
-    blobs,
-    ellipsoid,
-    lognormal,
-    packed,
-    particle_summary,
-    summary,
-    trial,
-)
+from tests.benchmarks.coverage import particle_summary, summary, trial
+from tests.benchmarks.materials import blobs, ellipsoid, lognormal, packed
 
 small = pytest.mark.filterwarnings("ignore:the window is too small")
 
@@ -369,6 +363,37 @@ def test_a_small_window_warns_and_a_large_one_does_not(pores, grains):
         assert [warning.filename for warning in caught] == [__file__]
     with warnings.catch_warnings(action="error"):
         thickness_distribution(pores), particle_distribution(grains)
+
+
+def squares(side, large):
+    """Squares of side 3 on a grid, but for one of side `large` near the middle."""
+    line, start = np.isin(np.arange(side) % 6, [1, 2, 3]), side // 12 * 6 - 11
+    mask = np.outer(line, line)
+    mask[start - 1 : start + large + 1, start - 1 : start + large + 1] = False
+    mask[start : start + large, start : start + large] = True
+    return mask
+
+
+@pytest.mark.parametrize("spacing", [1, 0.25])
+@pytest.mark.parametrize(
+    "measure, side",
+    [
+        (thickness_distribution, 120),
+        (particle_distribution, 132),
+        (partial(particle_distribution, weight="number"), 54),
+    ],
+)
+def test_widely_spread_sizes_need_a_larger_window(measure, side, spacing):
+    with pytest.warns(UserWarning, match="spread so widely") as caught:
+        sizes = measure(squares(side, 27), spacing=spacing)
+    across = side * spacing / sizes.mean
+    assert across > 10  # so the mean alone would pass it
+    needed = 20 * np.sqrt(np.cov(sizes.sizes, aweights=sizes.shares, ddof=0)) / sizes.mean
+    assert f"{across:.1f} mean diameters across" in str(caught[0].message)
+    assert f"need at least {np.ceil(needed):.0f}." in str(caught[0].message)
+    with warnings.catch_warnings(action="error"):
+        measure(squares(side, 3), spacing=spacing)
+        measure(np.tile(squares(side, 27), (2, 2)), spacing=spacing)
 
 
 def test_the_table_the_file_and_the_plot_agree(pores, tmp_path):

@@ -9,7 +9,7 @@ from scipy import ndimage
 from morphlib import footprints
 from morphlib.measure import _closed, _diameters, local_thickness
 from tests.benchmarks import accuracy
-from tests.benchmarks.coverage import packed, uniform
+from tests.benchmarks.materials import packed, uniform
 
 
 def blobs(shape, seed=0, width=2):
