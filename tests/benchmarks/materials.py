@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+import numba
 import numpy as np
 from scipy import ndimage
 
@@ -53,19 +54,37 @@ def packed(shape, rng, *, radius, cover, spacing=1, stretch=1, flocks=0):
     """
     field, steps = np.zeros(shape, np.int32), np.broadcast_to(spacing, len(shape))
     radii = np.sort(draw_radii(radius, cover * field.size * steps.prod(), field.ndim, rng))[::-1]
+    form, sides = np.array([stretch**-0.5, stretch**0.5, 1])[: field.ndim], np.array(shape)
     for k, r in enumerate(radii):
         if flocks and k % flocks == 0:
             home = rng.uniform(0, shape)
         for attempt in range(100):
-            centre = rng.uniform(0, shape)
+            centre = rng.random(field.ndim) * sides
             if flocks:
                 centre = (home + rng.normal(0, r * (1 + attempt / 10), field.ndim)) % shape
-            axes = r / steps * np.array([stretch**-0.5, stretch**0.5, 1])[: field.ndim]
-            box, ball = ellipsoid(centre, axes, shape)
-            if not field[box][ball].any():
-                field[box][ball] = k + 1
+            if place(np.atleast_3d(field), centre, r / steps * form, k + 1):
                 break
     return field
+
+
+@numba.njit
+def place(field, centre, radii, label):
+    """Paint the `ellipsoid` if all its pixels are free. Most of a report's time would go here."""
+    if centre.size == 2:
+        centre, radii = np.append(centre, 0.0), np.append(radii, 1.0)
+    low = np.maximum(0, np.ceil(centre - radii)).astype(np.int64)
+    high = (centre + radii).astype(np.int64) + 1
+    box = field[low[0] : high[0], low[1] : high[1], low[2] : high[2]]
+    for paint in False, True:
+        for index in np.ndindex(box.shape):
+            distance = 0.0
+            for axis in range(3):
+                distance += ((low[axis] + index[axis] - centre[axis]) / radii[axis]) ** 2
+            if distance <= 1 and paint:
+                box[index] = label
+            elif distance <= 1 and box[index]:
+                return False
+    return True
 
 
 def gamma(mean, shape):
