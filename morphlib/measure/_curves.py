@@ -10,7 +10,9 @@ class Spread:
     """The curve of a thickness: each size stands for all those within half a pixel of it."""
 
     # These were set by simulation, so that the intervals cover 95% at ten widths.
-    shrink = 0.25  # the share of Wilson's allowance that an interval's short side gets
+    # A lean is the share of Wilson's allowance that an interval's short side gets, and the most, x,
+    # that its long side gets. That side then grows by at most x + √(1 + x²) times.
+    mean_lean, quantile_lean = (0.0, 1.0), (0.25, 0.6)
     mirror = 0.0, 1.0  # how far the low and the high tail are judged from the body
 
     lift = 0.0  # the curve's mean is that of the shares
@@ -42,7 +44,7 @@ class Joined:
     shares of cut particles that are larger than all of those. They raise its mean by `lift`.
     """
 
-    shrink, mirror = 0.7, (0.8, 0.8)
+    mean_lean, quantile_lean, mirror = (0.25, 0.6), (0.7, 0.6), (0.8, 0.8)
 
     def __init__(
         self, shares: Array, ends: Array, counts: Array, pieces: tuple[Array, Array]

@@ -21,10 +21,8 @@ from morphlib.measure._curves import Joined, Spread
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# These three were set by simulation, so that the intervals cover 95% at ten widths.
+# This was set by simulation, so that the intervals cover 95% at ten widths.
 MORE_FREEDOM = 1.5  # the allowance for skewness already does some of the work of Student's t
-MOST_STRETCH = 0.6  # the long side of an interval grows by at most 0.6 + √1.36, or 1.8 times
-SHRINK = 0.25  # the share of Wilson's allowance that the short side of the mean's interval gets
 
 
 class Distribution:
@@ -143,11 +141,11 @@ class Distribution:
 
     def _mean_ends(self, level: float) -> Array:
         means = self.mean + np.array([0, self._curve.lift])
-        return means * np.exp(self._margins(self.sizes / self.mean, level, SHRINK))
+        return means * np.exp(self._margins(self.sizes / self.mean, level, *self._curve.mean_lean))
 
     def _quantile_ends(self, q: float, level: float) -> Array:
         size, score = self.quantile(q), ndtri(q)
-        margins = self._margins(self._curve.above(q), level, self._curve.shrink)
+        margins = self._margins(self._curve.above(q), level, *self._curve.quantile_lean)
         margins = margins * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
         # A tail of the curve is a cliff, made by a few objects. So its slope is also judged from
         # the other side of the quantile: most from one normal score out, and not at all at D50.
@@ -163,7 +161,7 @@ class Distribution:
     def _pairs(self) -> Pairs:
         return weigh_pairs(self._edges, self._amounts, self.mean)
 
-    def _margins(self, values: Array, level: float, shrink: float) -> Array:
+    def _margins(self, values: Array, level: float, shrink: float, most: float) -> Array:
         """What to add to the mean of these values, one for each size, for its interval's ends.
 
         A window that lacks the rare large object is both low and too sure. So an end is put where
@@ -179,9 +177,7 @@ class Distribution:
         slope = third / second * min(variance / second, 1)
         t = -stdtrit(self._pairs.freedom + MORE_FREEDOM, (1 - level) / 2)
         sides, lean = np.array([-1, 1]), t * slope / np.sqrt(variance) / 2
-        leans = np.where(
-            sides * lean > 0, np.clip(lean, -MOST_STRETCH, MOST_STRETCH), shrink * lean
-        )
+        leans = np.where(sides * lean > 0, np.clip(lean, -most, most), shrink * lean)
         return t * np.sqrt(variance) * (leans + sides * np.hypot(1, leans))
 
     def _at_scores(self, scores: Array) -> Array:

@@ -75,7 +75,7 @@ def particle_distribution(
     -----
     UserWarning
         If the window is under eight widths across. A width is the mean diameter, or twice the
-        diameters' standard deviation if that is more. Also if it holds fewer than 15 whole
+        diameters' standard deviation by area if that is more. Also if it holds fewer than 15 whole
         particles, or cuts particles that make up most of the area, or if they all lie in a small
         part of it. Also if the labels average over three separate pieces each, as those of a grey
         image or a map of classes do.
@@ -136,7 +136,8 @@ def particle_distribution(
         weight=CONTENT[image.ndim] if weight == "area" else "number",
     )
     cut = pixels[~whole].sum() / pixels.sum()
-    if warn_if_small(result, min(shape * steps)):
+    by_area = result.shares * (contents if weight == "number" else 1)
+    if warn_if_small(result, min(shape * steps), by_area):
         return result
     if whole.sum() < FEWEST_PARTICLES or cut > 0.6:
         warnings.warn(

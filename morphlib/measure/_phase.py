@@ -122,7 +122,8 @@ def thickness_distribution(
     if observed is not None:
         side = min(side, (float(observed.sum()) * np.prod(steps)) ** (1 / thickness.ndim))
     # Kish's effective number, for balls that each weigh their share of the estimate.
-    if not warn_if_small(result, side, balls=1 / np.sum(result.shares**2 * lump / found.sum(0))):
+    balls = 1 / np.sum(result.shares**2 * lump / found.sum(0))
+    if not warn_if_small(result, side, result.shares, balls):
         warn_if_gathered(found)
     return result
 

@@ -14,14 +14,17 @@ FEWEST_BALLS = 5
 FEWEST_BLOCKS = 10  # of about 125, that hold any data
 
 
-def warn_if_small(distribution: Distribution, side: float, balls: float = np.inf) -> bool:
+def warn_if_small(
+    distribution: Distribution, side: float, by_area: Array, balls: float = np.inf
+) -> bool:
     """Warn if a window whose shortest side is this holds too few objects, or too few `balls`.
 
     An object's width is the mean diameter, or twice the diameters' standard deviation if that is
     more. The edge takes the largest objects, and the mean says little about those of a wide spread.
+    So does a count, and the deviation is therefore under the weights `by_area`.
     """
     mean = distribution.mean
-    deviation = np.sqrt(distribution.shares @ (distribution.sizes - mean) ** 2)
+    deviation = np.sqrt(np.cov(distribution.sizes, aweights=by_area, ddof=0))
     if 2 * deviation > mean and side < FEWEST_WIDTHS * 2 * deviation:
         cause = (
             f"it is {side / mean:.1f} mean diameters across, and sizes that spread so widely "

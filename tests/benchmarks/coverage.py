@@ -7,7 +7,7 @@ a few dozen objects is biased even without an edge, and the more so the fewer th
 of the curve is given too: the same comparison, with the curves averaged before they are read.
 
 A window's side is counted in widths. A width is the material's mean diameter, or twice the standard
-deviation if that is more. The unit "means" counts in mean diameters, however wide the spread.
+deviation by area if that is more. The unit "means" counts mean diameters, whatever the spread.
 """
 
 import itertools
@@ -70,7 +70,8 @@ def windows(name, weight, widths, count, rng, unit="widths"):
     pilot = model(tuple((1500 if flat else 150) // spacing), rng)
     sizes, weights = uncut(pilot, spacing, weight)(tuple(slice(20, n - 20) for n in pilot.shape))
     mean = np.average(sizes, weights=weights)
-    deviation = np.sqrt(np.average((sizes - mean) ** 2, weights=weights))
+    by_area = weights * sizes**spacing.size if weight == "number" else weights
+    deviation = np.sqrt(np.cov(sizes, aweights=by_area, ddof=0))
     width = {"widths": max(mean, 2 * deviation), "means": mean}[unit]
     sides = np.ceil(widths * width / spacing).astype(int)
     rim = np.ceil(5 * width / spacing).astype(int)

@@ -157,7 +157,7 @@ MODELS = {
     "wide discs": (partial(packed, radius=lognormal(4, 0.6), cover=0.35), (1, 1), BOTH),
     "sparse discs": (partial(packed, radius=lognormal(5, 0.4), cover=0.15), (1, 1), BOTH),
     "wide balls": (partial(packed, radius=lognormal(2, 0.4), cover=0.15), (1, 1, 1), BOTH),
-    # These spread wider still, and test the rule for the window's size.
+    # These spread wider still. They shaped the window's rule, and a mean thickness's interval.
     "wider discs": (partial(packed, radius=lognormal(3, 0.8), cover=0.3), (1, 1), ALL),
     "exponential discs": (partial(packed, radius=gamma(4, 1), cover=0.3), (1, 1), ALL),
     "fragments": (partial(packed, radius=power_law(2, 25, 2.5), cover=0.3), (1, 1), ALL),
@@ -167,5 +167,18 @@ MODELS = {
         ALL,
     ),
     "wide Boolean discs": (partial(boolean, radius=lognormal(4, 0.6), cover=0.4), (1, 1), [None]),
+    # The rest played no part in any choice.
     "wider balls": (partial(packed, radius=lognormal(1.5, 0.6), cover=0.15), (1, 1, 1), BOTH),
+    "wide ellipses": (partial(packed, radius=lognormal(3, 0.7), cover=0.3, stretch=2), (1, 1), ALL),
+    "coarse fragments": (partial(packed, radius=power_law(2, 20, 1.8), cover=0.35), (1, 1), ALL),
+    "rare boulders": (
+        partial(packed, radius=blend(uniform(2, 5), uniform(10, 16), 0.985), cover=0.25),
+        (1, 1),
+        ALL,
+    ),
+    "wide pores": (
+        partial(boolean, radius=lognormal(4, 0.6), cover=0.55, pores=True),
+        (1, 1),
+        [None],
+    ),
 }

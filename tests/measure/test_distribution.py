@@ -376,19 +376,21 @@ def squares(side, large):
 
 @pytest.mark.parametrize("spacing", [1, 0.25])
 @pytest.mark.parametrize(
-    "measure, side",
+    "measure, power",
     [
-        (thickness_distribution, 120),
-        (particle_distribution, 132),
-        (partial(particle_distribution, weight="number"), 54),
+        (thickness_distribution, 0),
+        (particle_distribution, 0),
+        (partial(particle_distribution, weight="number"), 2),
     ],
 )
-def test_widely_spread_sizes_need_a_larger_window(measure, side, spacing):
+def test_widely_spread_sizes_need_a_larger_window(measure, power, spacing):
+    side = 126
     with pytest.warns(UserWarning, match="spread so widely") as caught:
         sizes = measure(squares(side, 27), spacing=spacing)
     across = side * spacing / sizes.mean
     assert across > 10  # so the mean alone would pass it
-    needed = 20 * np.sqrt(np.cov(sizes.sizes, aweights=sizes.shares, ddof=0)) / sizes.mean
+    by_area = partial(np.average, weights=sizes.shares * sizes.sizes**power)
+    needed = 20 * np.sqrt(by_area(sizes.sizes**2) - by_area(sizes.sizes) ** 2) / sizes.mean
     assert f"{across:.1f} mean diameters across" in str(caught[0].message)
     assert f"need at least {np.ceil(needed):.0f}." in str(caught[0].message)
     with warnings.catch_warnings(action="error"):
