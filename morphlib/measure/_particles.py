@@ -21,6 +21,7 @@ from morphlib.measure._window import warn_if_gathered, warn_if_small
 
 FEWEST_PARTICLES = 15
 LONGEST_PIECE = 0.5  # of the window's side
+MOST_PASSED = 0.05  # of the area, in one piece that is passed over: half of all that is above D90
 UNIT_BALL = {1: 1, 2: np.pi / 4, 3: np.pi / 6}  # the content of a ball of diameter 1
 CONTENT = {1: "length", 2: "area", 3: "volume"}
 
@@ -77,8 +78,9 @@ def particle_distribution(
         If the window is under eight widths across. A width is the mean diameter, or twice the
         diameters' standard deviation by area if that is more. Also if it holds fewer than 15 whole
         particles, or cuts particles that make up most of the area, or if they all lie in a small
-        part of it. Also if the labels average over three separate pieces each, as those of a grey
-        image or a map of classes do.
+        part of it. By area, also if a piece that is passed over holds more than 5% of the area.
+        Also if the labels average over three separate pieces each, as those of a grey image or a
+        map of classes do.
 
     Examples
     --------
@@ -135,7 +137,7 @@ def particle_distribution(
         quantity="equivalent diameter",
         weight=CONTENT[image.ndim] if weight == "area" else "number",
     )
-    cut = pixels[~whole].sum() / pixels.sum()
+    cut, passed = pixels[~whole].sum() / pixels.sum(), pixels[~large].max()
     by_area = result.shares * (contents if weight == "number" else 1)
     if warn_if_small(result, min(shape * steps), by_area):
         return result
@@ -144,6 +146,14 @@ def particle_distribution(
             f"the window is too small for its objects: it holds {whole.sum()} whole particles, and "
             f"{cut:.0%} of the {CONTENT[image.ndim]} is in those that its edge cuts. As estimates "
             "for the material, the sizes may be biased and the intervals too narrow",
+            stacklevel=2,
+        )
+    elif weight == "area" and passed > max(contents[-1], MOST_PASSED * pixels.sum()):
+        warnings.warn(
+            f"the window is too small for its objects, or its edge cuts a clump: a cut piece, "
+            f"larger than every whole particle, holds {passed / pixels.sum():.0%} of the "
+            f"{CONTENT[image.ndim]} and was left out. If it is one particle, the sizes and their "
+            "intervals are too low; measure a larger window",
             stacklevel=2,
         )
     else:

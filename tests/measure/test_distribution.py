@@ -195,6 +195,7 @@ def test_a_large_cut_piece_raises_the_upper_end_for_the_mean(box):
     [((4, 4), "area"), ((7, 8), "area"), ((1, 25), "area"), ((7, 7), "number")],
     ids=["no larger", "out of scale", "too long", "by number"],
 )
+@small
 def test_other_cut_pieces_are_left_out(box, weight):
     cut, plain = (particle_distribution(each, weight=weight) for each in with_piece(box))
     shares = np.linspace(0, 1, 101)
@@ -396,6 +397,26 @@ def test_widely_spread_sizes_need_a_larger_window(measure, power, spacing):
     with warnings.catch_warnings(action="error"):
         measure(squares(side, 3), spacing=spacing)
         measure(np.tile(squares(side, 27), (2, 2)), spacing=spacing)
+
+
+def test_a_large_piece_that_is_left_out_is_reported():
+    sand = squares(126, 3)
+    for side, weight in (30, "number"), (10, "area"), (30, "area"):
+        mask = sand.copy()
+        mask[: side + 1, : side + 1] = False
+        mask[:side, :side] = True
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            sizes = particle_distribution(mask, weight=weight)
+        assert sizes.quantile(1) < 4 and len(caught) == ((side, weight) == (30, "area"))
+    assert f"holds {900 / mask.sum():.0%} of the area and was left out" in str(caught[0].message)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("side", [60, 600])
+def test_particles_of_one_area_are_spread_evenly_however_many_they_are(side):
+    shares = np.array([0.1, 0.3, 0.5, 0.9])
+    areas = particle_distribution(squares(side, 3)).quantile(shares) ** 2 * np.pi / 4
+    assert areas == pytest.approx(8.5 + shares, abs=0.03)
 
 
 def test_the_table_the_file_and_the_plot_agree(pores, tmp_path):
