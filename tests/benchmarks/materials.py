@@ -167,7 +167,7 @@ MODELS = {
         ALL,
     ),
     "wide Boolean discs": (partial(boolean, radius=lognormal(4, 0.6), cover=0.4), (1, 1), [None]),
-    # The rest played no part in any choice.
+    # The rest were held out from the choice of the intervals and of that rule.
     "wider balls": (partial(packed, radius=lognormal(1.5, 0.6), cover=0.15), (1, 1, 1), BOTH),
     "wide ellipses": (partial(packed, radius=lognormal(3, 0.7), cover=0.3, stretch=2), (1, 1), ALL),
     "coarse fragments": (partial(packed, radius=power_law(2, 20, 1.8), cover=0.35), (1, 1), ALL),
