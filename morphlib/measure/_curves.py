@@ -59,11 +59,12 @@ class Joined:
         half = np.diff(steps) / np.append(counts, np.ones(tops.size)) / 2
         knots = np.column_stack([steps[:-1] + half, steps[1:] - half])
         self._knots = np.maximum.accumulate(knots.ravel()).clip(1e-15, 1 - 1e-15)
+        self._scores = ndtri(self._knots)
 
     def quantile(self, q: Array | float) -> Array:
         # Within one size the scale is even. Normal scores would drift with the count, in a tail.
         within = np.searchsorted(self._knots, q) % 2 == 1
-        between = np.interp(ndtri(q), ndtri(self._knots), self._logs)
+        between = np.interp(ndtri(q), self._scores, self._logs)
         return np.exp(np.where(within, np.interp(q, self._knots, self._logs), between))
 
     def above(self, q: float) -> Array:

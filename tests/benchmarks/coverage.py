@@ -93,7 +93,10 @@ def estimate(window, spacing, weight):
             found = measure.thickness_distribution(window > 0, spacing=spacing)
         else:
             found = measure.particle_distribution(window, spacing=spacing, weight=weight)
-    return found, any("too small" in str(warning.message) for warning in caught)
+    others = [each for each in caught if "the window is too small" not in str(each.message)]
+    for each in others:
+        warnings.warn(each.message, stacklevel=2)
+    return found, len(others) < len(caught)
 
 
 def trial(name, weight, widths, count, seed, unit="widths"):

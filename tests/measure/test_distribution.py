@@ -13,7 +13,7 @@ from morphlib.footprints import disk
 from morphlib.measure import local_thickness, particle_distribution, thickness_distribution
 from morphlib.measure._blocks import weigh_pairs
 from tests.benchmarks.coverage import particle_summary, summary, trial
-from tests.benchmarks.materials import blobs, ellipsoid, lognormal, packed
+from tests.benchmarks.materials import blobs, ellipsoid, lognormal, packed, place
 
 small = pytest.mark.filterwarnings("ignore:the window is too small")
 
@@ -364,6 +364,18 @@ def test_a_small_window_warns_and_a_large_one_does_not(pores, grains):
         assert [warning.filename for warning in caught] == [__file__]
     with warnings.catch_warnings(action="error"):
         thickness_distribution(pores), particle_distribution(grains)
+
+
+@pytest.mark.parametrize("shape", [(40, 50), (15, 20, 25)])
+def test_the_simulation_places_the_pixels_of_an_ellipsoid(shape):
+    rng, (fast, slow) = np.random.default_rng(0), np.zeros((2, *shape), np.int32)
+    for k in range(1, 200):
+        centre, radii = rng.uniform(0, shape), rng.uniform(1, 6, len(shape))
+        box, ball = ellipsoid(centre, radii, shape)
+        if free := not slow[box][ball].any():
+            slow[box][ball] = k
+        assert place(np.atleast_3d(fast), centre, radii, k) == free
+    assert np.array_equal(fast, slow)
 
 
 def squares(side, large):
