@@ -6,8 +6,11 @@ estimate with the mean of the same statistic from those uncut sizes, window by w
 a few dozen objects is biased even without an edge, and the more so the fewer they are. So the bias
 of the curve is given too: the same comparison, with the curves averaged before they are read.
 
-A window's side is counted in widths. A width is the material's mean diameter, or twice the standard
-deviation by area if that is more. The unit "means" counts mean diameters, whatever the spread.
+A window's side is counted in widths of the large objects, which are those that its edge takes. A
+width is the material's D90 by area. The unit "means" counts mean diameters instead.
+
+The aim is a coverage of 90% to 98%, and an edge bias under 2%. While any figure of a row is within
+two standard errors of a bound, on either side of it, the row's windows are doubled, up to a limit.
 """
 
 import itertools
@@ -22,6 +25,8 @@ from morphlib import measure
 from tests.benchmarks.materials import MODELS
 
 STATISTICS = ["mean", 0.1, 0.5, 0.9]
+COVERAGE, EDGE_BIAS = (0.90, 0.98), 0.02
+DOUBLINGS = {2: 5, 3: 2}  # at most, by the number of dimensions
 
 
 def uncut(field, spacing, weight):
@@ -63,27 +68,23 @@ def particle_summary(sizes, weights, spacing):
     return np.array([shares @ sizes, *np.exp(np.interp(ndtri(STATISTICS[1:]), scores, logs))])
 
 
-def windows(name, weight, widths, count, rng, unit="widths"):
+def windows(name, weight, widths, rng, unit="widths"):
     """Windows that are `widths` of the `unit` across, each with its true sizes and weights."""
     model, spacing, _ = MODELS[name]
     spacing, flat = np.array(spacing), len(spacing) == 2
-    pilot = model(tuple((1500 if flat else 150) // spacing), rng)
+    pilot = model(tuple((3000 if flat else 300) // spacing), rng)
     sizes, weights = uncut(pilot, spacing, weight)(tuple(slice(20, n - 20) for n in pilot.shape))
-    mean = np.average(sizes, weights=weights)
     by_area = weights * sizes**spacing.size if weight == "number" else weights
-    deviation = np.sqrt(np.cov(sizes, aweights=by_area, ddof=0))
-    width = {"widths": max(mean, 2 * deviation), "means": mean}[unit]
-    sides = np.ceil(widths * width / spacing).astype(int)
-    rim = np.ceil(5 * width / spacing).astype(int)
-    across = max(1, int((2000 if flat else 280) / (widths * width)))
+    large = np.quantile(sizes, 0.9, weights=by_area, method="inverted_cdf")
+    side = widths * {"widths": large, "means": np.average(sizes, weights=weights)}[unit]
+    sides, rim = np.ceil(side / spacing).astype(int), np.ceil(2 * large / spacing).astype(int)
+    across = max(1, int((2000 if flat else 280) / side))
     while True:
         field = model(tuple(across * sides + 2 * rim), rng)
         truth = uncut(field, spacing, weight)
         for index in itertools.product(range(across), repeat=field.ndim):
             box = tuple(map(slice, rim + index * sides, rim + index * sides + sides))
             yield field[box], *truth(box)
-            if (count := count - 1) == 0:
-                return
 
 
 def estimate(window, spacing, weight):
@@ -99,22 +100,27 @@ def estimate(window, spacing, weight):
     return found, len(others) < len(caught)
 
 
-def trial(name, weight, widths, count, seed, unit="widths"):
-    """For each statistic: the coverage, the median margin, and the three biases. Then the share of
-    windows that warn, and the standard error of the least certain edge bias.
-    """
+def trial(name, weight, widths, count, seed, unit="widths", doublings=0):
+    """The `figures` of `count` windows, or of more while they are too near a bound to judge."""
     spacing = MODELS[name][1]
-    spread = min(spacing) if weight is None else 0
-    estimates, intervals, curves, truths, warned = [], [], [], [], 0
-    for window, *truth in windows(name, weight, widths, count, np.random.default_rng(seed), unit):
-        found, small = estimate(window, spacing, weight)
-        warned += small
-        estimates.append([found.mean, *found.quantile(STATISTICS[1:])])
-        intervals.append([found.interval(statistic) for statistic in STATISTICS])
-        curves.append((found.sizes, found.shares))
-        truths.append(truth)
+    supply, records = windows(name, weight, widths, np.random.default_rng(seed), unit), []
+    for total in count * 2 ** np.arange(doublings + 1):
+        for window, *truth in itertools.islice(supply, total - len(records)):
+            found, small = estimate(window, spacing, weight)
+            values = [found.mean, *found.quantile(STATISTICS[1:])]
+            intervals = [found.interval(statistic) for statistic in STATISTICS]
+            records.append((values, intervals, (found.sizes, found.shares), truth, small))
+        if settled(results := figures(records, spacing, weight)):
+            break
+    return results
 
-    plain = partial(summary, spread=spread)
+
+def figures(records, spacing, weight):
+    """For each statistic: the coverage, the median margin, the three biases, and the edge bias's
+    standard error. Then the share of the windows that warn, and their number.
+    """
+    estimates, intervals, curves, truths, warned = zip(*records, strict=True)
+    plain = partial(summary, spread=min(spacing) if weight is None else 0)
     read = partial(particle_summary, spacing=spacing) if weight else plain
 
     def pooled(parts, read=plain):
@@ -131,24 +137,36 @@ def trial(name, weight, widths, count, seed, unit="widths"):
         - 1,
         "Edge bias": typical / own.mean(0) - 1,
         "Whole bias": typical / truth - 1,
-        "Warned": [warned / count],
-        "Error": [max(np.std(estimates - own, 0) / own.mean(0)) / np.sqrt(count)],
+        "Error": np.std(estimates - own, 0) / own.mean(0) / np.sqrt(len(records)),
+        "Warned": [np.mean(warned)],
+        "Windows": len(records),
     }
 
 
-def report(word="", widths="10", count="1000", unit="widths"):
-    print(f"{count} windows, {widths} {unit} across. A full cell: mean, D10, D50, D90, in %.\n")
+def settled(results):
+    """Whether every figure is at least two standard errors from every bound."""
+    bounds = np.array(COVERAGE)[:, None]
+    errors = np.sqrt(bounds * (1 - bounds) / results["Windows"])
+    return (abs(results["Coverage"] - bounds) >= 2 * errors).all() and (
+        abs(abs(results["Edge bias"]) - EDGE_BIAS) >= 2 * results["Error"]
+    ).all()
+
+
+def report(word="", widths="10", count="500", unit="widths"):
+    print(f"Windows {widths} {unit} across. A full cell: mean, D10, D50, D90, in %.\n")
     columns = None
-    for seed, (name, (_, _, weights)) in enumerate(MODELS.items()):
+    for seed, (name, (_, spacing, weights)) in enumerate(MODELS.items()):
         for weight in weights:
             kind = f"particles by {weight}" if weight else "thickness"
             if word in f"{name} {kind}":
-                results = trial(name, weight, float(widths), int(count), seed, unit)
+                doublings = DOUBLINGS[len(spacing)]
+                results = trial(name, weight, float(widths), int(count), seed, unit, doublings)
                 if columns is None:
                     columns = ["Model", "Measure", *results]
                     print(f"| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
+                used = results.pop("Windows")
                 cells = [
                     ", ".join(f"{100 * x:{'+' * ('bias' in key)}z.1f}" for x in values)
                     for key, values in results.items()
                 ]
-                print(f"| {name} | {kind} | {' | '.join(cells)} |", flush=True)
+                print(f"| {name} | {kind} | {' | '.join(cells)} | {used} |", flush=True)

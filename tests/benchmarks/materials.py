@@ -36,8 +36,7 @@ def boolean(shape, rng, *, radius, cover, spacing=1, pores=False):
     """Balls at Poisson points, free to overlap, or the space between them."""
     field, steps = np.zeros(shape, bool), np.broadcast_to(spacing, len(shape))
     for r in draw_radii(radius, -np.log(1 - cover) * field.size * steps.prod(), field.ndim, rng):
-        box, ball = ellipsoid(rng.uniform(0, shape), r / steps, shape)
-        field[box] |= ball
+        place(np.atleast_3d(field), rng.random(field.ndim) * shape, r / steps, True, overlap=True)
     return ~field if pores else field
 
 
@@ -54,22 +53,29 @@ def packed(shape, rng, *, radius, cover, spacing=1, stretch=1, flocks=0):
     """
     field, steps = np.zeros(shape, np.int32), np.broadcast_to(spacing, len(shape))
     radii = np.sort(draw_radii(radius, cover * field.size * steps.prod(), field.ndim, rng))[::-1]
-    form, sides = np.array([stretch**-0.5, stretch**0.5, 1])[: field.ndim], np.array(shape)
-    for k, r in enumerate(radii):
-        if flocks and k % flocks == 0:
-            home = rng.uniform(0, shape)
-        for attempt in range(100):
-            centre = rng.random(field.ndim) * sides
-            if flocks:
-                centre = (home + rng.normal(0, r * (1 + attempt / 10), field.ndim)) % shape
-            if place(np.atleast_3d(field), centre, r / steps * form, k + 1):
-                break
+    form = np.array([stretch**-0.5, stretch**0.5, 1])[: field.ndim]
+    drop(np.atleast_3d(field), radii, radii[:, None] / steps * form, flocks, rng)
     return field
 
 
 @numba.njit
-def place(field, centre, radii, label):
-    """Paint the `ellipsoid` if all its pixels are free. Most of a report's time would go here."""
+def drop(field, radii, axes, flocks, rng):
+    """Try up to 100 places for each particle. Most of a report's time would go here."""
+    sides = np.array(field.shape)[: axes.shape[1]]
+    for k, r in enumerate(radii):
+        if flocks and k % flocks == 0:
+            home = rng.random(sides.size) * sides
+        for attempt in range(100):
+            centre = rng.random(sides.size) * sides
+            if flocks:
+                centre = (home + rng.normal(0, r * (1 + attempt / 10), sides.size)) % sides
+            if place(field, centre, axes[k], k + 1):
+                break
+
+
+@numba.njit
+def place(field, centre, radii, label, overlap=False):
+    """Paint the `ellipsoid`, if all its pixels are free or it may overlap."""
     if centre.size == 2:
         centre, radii = np.append(centre, 0.0), np.append(radii, 1.0)
     low = np.maximum(0, np.ceil(centre - radii)).astype(np.int64)
@@ -82,7 +88,7 @@ def place(field, centre, radii, label):
                 distance += ((low[axis] + index[axis] - centre[axis]) / radii[axis]) ** 2
             if distance <= 1 and paint:
                 box[index] = label
-            elif distance <= 1 and box[index]:
+            elif distance <= 1 and box[index] and not overlap:
                 return False
     return True
 
@@ -157,7 +163,7 @@ MODELS = {
     "wide discs": (partial(packed, radius=lognormal(4, 0.6), cover=0.35), (1, 1), BOTH),
     "sparse discs": (partial(packed, radius=lognormal(5, 0.4), cover=0.15), (1, 1), BOTH),
     "wide balls": (partial(packed, radius=lognormal(2, 0.4), cover=0.15), (1, 1, 1), BOTH),
-    # These spread wider still. They shaped the window's rule, and a mean thickness's interval.
+    # These spread wider still. They shaped the warning, and a mean thickness's interval.
     "wider discs": (partial(packed, radius=lognormal(3, 0.8), cover=0.3), (1, 1), ALL),
     "exponential discs": (partial(packed, radius=gamma(4, 1), cover=0.3), (1, 1), ALL),
     "fragments": (partial(packed, radius=power_law(2, 25, 2.5), cover=0.3), (1, 1), ALL),
@@ -167,7 +173,7 @@ MODELS = {
         ALL,
     ),
     "wide Boolean discs": (partial(boolean, radius=lognormal(4, 0.6), cover=0.4), (1, 1), [None]),
-    # The rest were held out from the choice of the intervals and of that rule.
+    # These shaped the definition of a width, and how particles are put into blocks.
     "wider balls": (partial(packed, radius=lognormal(1.5, 0.6), cover=0.15), (1, 1, 1), BOTH),
     "wide ellipses": (partial(packed, radius=lognormal(3, 0.7), cover=0.3, stretch=2), (1, 1), ALL),
     "coarse fragments": (partial(packed, radius=power_law(2, 20, 1.8), cover=0.35), (1, 1), ALL),
@@ -180,5 +186,19 @@ MODELS = {
         partial(boolean, radius=lognormal(4, 0.6), cover=0.55, pores=True),
         (1, 1),
         [None],
+    ),
+    # The rest were held out from every choice.
+    "rods": (partial(packed, radius=lognormal(6, 0.3), cover=0.2, stretch=4), (1, 1), ALL),
+    "pebbles in sand": (
+        partial(packed, radius=blend(gamma(4, 10), gamma(12, 20), 0.95), cover=0.35),
+        (1, 1),
+        ALL,
+    ),
+    "milled powder": (partial(packed, radius=weibull(5, 1.5), cover=0.3), (1, 1), ALL),
+    "Boolean balls": (partial(boolean, radius=lognormal(2.5, 0.3), cover=0.3), (1, 1, 1), [None]),
+    "two sizes of ball": (
+        partial(packed, radius=blend(uniform(1.5, 2.5), uniform(4, 6), 0.95), cover=0.2),
+        (1, 1, 1),
+        BOTH,
     ),
 }
