@@ -9,7 +9,7 @@ from morphlib._base.types import Array
 class Spread:
     """The curve of a thickness: each size stands for all those within half a pixel of it."""
 
-    # These were set by simulation, so that the intervals cover 95% at ten widths.
+    # These were set by simulation, so that the intervals cover 95%.
     # A lean is the share of Wilson's allowance that an interval's short side gets, and the most, x,
     # that its long side gets. That side then grows by at most x + √(1 + x²) times.
     mean_lean, quantile_lean = (0.0, 1.0), (0.25, 0.6)
@@ -40,23 +40,22 @@ class Joined:
     """The curve of counted particles: neighbours are joined by lines on log-probability paper.
 
     Each particle stands at the middle of its own share. The `counts` of them that have one size
-    are spread between its two `ends`. The top of the curve goes to the `pieces`: the diameters and
-    shares of cut particles that are larger than all of those. They raise its mean by `lift`.
+    are spread between its two `ends`. Above them come the diameters of any cut `pieces`, which
+    raise the mean by `lift`. The last of all these take the shares `top`, and the others the rest.
     """
 
     mean_lean, quantile_lean, mirror = (0.25, 0.6), (0.7, 0.6), (0.8, 0.8)
 
     def __init__(
-        self, shares: Array, ends: Array, counts: Array, pieces: tuple[Array, Array]
+        self, shares: Array, ends: Array, counts: Array, pieces: Array, top: Array
     ) -> None:
         self._shares, self._below = shares, shares.cumsum()
-        diameters, tops = pieces
-        self._logs = np.log(np.append(ends, diameters.repeat(2)))
-        rest = 1 - tops.sum()
-        steps = np.concatenate([[0], np.minimum(self._below, rest), rest + tops.cumsum()])
-        displaced = np.clip(self._below - rest, 0, shares)
-        self.lift = max(0.0, tops @ diameters - displaced @ ends.mean(axis=1))
-        half = np.diff(steps) / np.append(counts, np.ones(tops.size)) / 2
+        self._logs = np.log(np.append(ends, pieces.repeat(2)))
+        body, cut = shares[: shares.size + pieces.size - top.size], top[top.size - pieces.size :]
+        steps = np.concatenate([[0], body * (1 - top.sum()) / body.sum(), top]).cumsum()
+        displaced = np.clip(self._below - (1 - cut.sum()), 0, shares)
+        self.lift = max(0.0, cut @ pieces - displaced @ ends.mean(axis=1))
+        half = np.diff(steps) / np.append(counts, np.ones(pieces.size)) / 2
         knots = np.column_stack([steps[:-1] + half, steps[1:] - half])
         self._knots = np.maximum.accumulate(knots.ravel()).clip(1e-15, 1 - 1e-15)
         self._scores = ndtri(self._knots)

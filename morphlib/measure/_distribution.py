@@ -21,8 +21,9 @@ from morphlib.measure._curves import Joined, Spread
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# This was set by simulation, so that the intervals cover 95% at ten widths.
+# These were set by simulation, so that the intervals cover 95%.
 MORE_FREEDOM = 1.5  # the allowance for skewness already does some of the work of Student's t
+MOST_TOGETHER = 2  # objects that come and go as one, as do the balls in a long pore
 
 
 class Distribution:
@@ -100,8 +101,8 @@ class Distribution:
         An array of shares gives an array. Quantiles move smoothly, and do not jump between the few
         digital diameters. A thickness stands for all those within half a pixel of it. Particles of
         one area are spread over the half pixel of area on either side, and neighbouring particles
-        are joined by straight lines on log-probability paper. By area, the top of the curve may
-        lie in a cut particle: see `particle_distribution`.
+        are joined by straight lines on log-probability paper. By area, the top of the curve also
+        draws on the cut particles: see `particle_distribution`.
         """
         shares = as_array(q, "q").astype(float)
         if ((shares < 0) | (shares > 1)).any():
@@ -166,7 +167,8 @@ class Distribution:
 
         A window that lacks the rare large object is both low and too sure. So an end is put where
         the variance that would hold *there* reaches back to the estimate: x² = t² (variance + x
-        slope). The slope is that for independent objects of the sizes found.
+        slope). The slope is that for independent objects of the sizes found, scaled as the
+        variance is to theirs.
         """
         effects = values - self.shares @ values
         pulls = self._without @ effects
@@ -174,7 +176,7 @@ class Distribution:
         if variance < 1e-24:
             return np.zeros(2)
         second, third = (self.shares @ (effects**k * self._lumps ** (k - 1)) for k in (2, 3))
-        slope = third / second * min(variance / second, 1)
+        slope = third / second * min(variance / second, MOST_TOGETHER)
         t = -stdtrit(self._pairs.freedom + MORE_FREEDOM, (1 - level) / 2)
         sides, lean = np.array([-1, 1]), t * slope / np.sqrt(variance) / 2
         leans = np.where(sides * lean > 0, np.clip(lean, -most, most), shrink * lean)

@@ -16,11 +16,11 @@ from morphlib._base.types import Array, Seed
 from morphlib.measure._blocks import block_edges
 from morphlib.measure._curves import Joined
 from morphlib.measure._distribution import Distribution, check_unit, unit_name
+from morphlib.measure._pieces import in_scale, top_shares
 from morphlib.measure._spacing import Spacing, as_spacing
 from morphlib.measure._window import warn_if_gathered, warn_if_small
 
 FEWEST_PARTICLES = 15
-LONGEST_PIECE = 0.5  # of the window's side
 MOST_PASSED = 0.05  # of the area, in one piece that is passed over: half of all that is above D90
 UNIT_BALL = {1: 1, 2: np.pi / 4, 3: np.pi / 6}  # the content of a ball of diameter 1
 CONTENT = {1: "length", 2: "area", 3: "volume"}
@@ -45,10 +45,12 @@ def particle_distribution(
 
     for a window of :math:`n_i` pixels along axis :math:`i`, and a bounding box of :math:`b_i`.
 
-    No weight can stand for a size that was never seen whole. So by area, a cut piece that is larger
-    than every whole particle keeps its own share of the area, at the top of the quantile curve.
-    That changes neither the shares nor the mean, but the upper end of the mean's interval grows as
-    the curve's mean does. A piece is passed over as a likely clump if it spans more than half the
+    The shares and the mean use these weights alone. But by area, the top of the quantile curve
+    rests on a few particles, and much depends on which of them happen to be cut. So there the
+    pieces count too. The ten largest whole particles each get their own area, and a part of every
+    cut piece that is no larger, by the chance that one like them left it. A piece that is larger
+    than them all stands for itself, and raises the upper end of the mean's interval as it does the
+    curve's mean. Such a piece is passed over as a likely clump if it spans more than half the
     window, or if its diameter exceeds :math:`D^3 / M^2`, where :math:`D` is the largest whole
     particle's and :math:`M` their median by area.
 
@@ -75,10 +77,10 @@ def particle_distribution(
     Warns
     -----
     UserWarning
-        If the window is under eight widths across. A width is the mean diameter, or twice the
-        diameters' standard deviation by area if that is more. Also if it holds fewer than 15 whole
-        particles, or cuts particles that make up most of the area, or if they all lie in a small
-        part of it. By area, also if a piece that is passed over holds more than 5% of the area.
+        If the window is less than eight mean diameters across, or 16 standard deviations by area.
+        Ten times D90 by area is a safe side. Also if it holds fewer than 15 whole particles, or
+        cuts particles that make up most of the area, or if they all lie in a small part of it. By
+        area, also if a piece that is passed over holds more than 5% of the area.
         Also if the labels average over three separate pieces each, as those of a grey image or a
         map of classes do.
 
@@ -105,13 +107,19 @@ def particle_distribution(
             f"every particle touches the edge of the window, of shape {image.shape}, so none can "
             "be measured; separate them with split_touching, or use thickness_distribution"
         )
-    large = _large_pieces(pixels, whole, (stops - starts) / shape)
-    pieces = np.sort(pixels[large & (weight == "area")])
-    starts, stops = starts[whole], stops[whole]
-    weights = (pixels[whole] if weight == "area" else 1) / (shape - (stops - starts) - 1).prod(1)
+    kept = in_scale(pixels, whole, (stops - starts) / shape)
+    starts, sides = starts[whole], (stops - starts)[whole]
+    room = shape - sides - 1
+    weights = (pixels[whole] if weight == "area" else 1) / room.prod(1)
+    pieces = top = np.zeros(0)
+    if weight == "area":
+        pieces, cuts = pixels[kept & ~whole], ((shape + sides - 1) / room).prod(1) - 1
+        top = top_shares(pixels[whole], cuts, pieces)
 
+    # A large particle is never whole in an outer block, and that must not pass for variance.
+    # So the places where each would fit are stretched over the whole window.
     edges = block_edges([slice(0, n) for n in image.shape], steps)
-    centres = (starts + stops - 1) // 2
+    centres = (starts - 0.5) / room * shape
     place = [np.searchsorted(e, c, "right") - 1 for e, c in zip(edges, centres.T, strict=True)]
     contents, column, counts = np.unique(pixels[whole], return_inverse=True, return_counts=True)
     found = np.zeros([len(e) - 1 for e in edges] + [contents.size])
@@ -131,13 +139,14 @@ def particle_distribution(
             Joined,
             ends=ends,
             counts=counts,
-            pieces=(_diameters(pieces, steps), pieces / pixels.sum()),
+            pieces=_diameters(np.sort(pieces[pieces > contents[-1]]), steps),
+            top=top,
         ),
         unit=unit_name(unit, steps),
         quantity="equivalent diameter",
         weight=CONTENT[image.ndim] if weight == "area" else "number",
     )
-    cut, passed = pixels[~whole].sum() / pixels.sum(), pixels[~large].max()
+    cut, passed = pixels[~whole].sum() / pixels.sum(), pixels[~kept].max(initial=0)
     by_area = result.shares * (contents if weight == "number" else 1)
     if warn_if_small(result, min(shape * steps), by_area):
         return result
@@ -148,7 +157,7 @@ def particle_distribution(
             "for the material, the sizes may be biased and the intervals too narrow",
             stacklevel=2,
         )
-    elif weight == "area" and passed > max(contents[-1], MOST_PASSED * pixels.sum()):
+    elif weight == "area" and passed > MOST_PASSED * pixels.sum():
         warnings.warn(
             f"the window is too small for its objects, or its edge cuts a clump: a cut piece, "
             f"larger than every whole particle, holds {passed / pixels.sum():.0%} of the "
@@ -163,17 +172,6 @@ def particle_distribution(
 
 def _diameters(pixels: Array, steps: Sequence[float]) -> Array:
     return (pixels * np.prod(steps) / UNIT_BALL[len(steps)]) ** (1 / len(steps))
-
-
-def _large_pieces(pixels: Array, whole: Array, extents: Array) -> Array:
-    """Which particles are cut, and yet larger than every whole one.
-
-    One that is out of scale with those, or with the window, is more often a clump or a caption.
-    """
-    known = np.sort(pixels[whole])
-    median, largest = known[np.searchsorted(known.cumsum(), known.sum() / 2)], known[-1]
-    likely = (pixels / largest <= (largest / median) ** 2) & (extents <= LONGEST_PIECE).all(axis=1)
-    return likely & (pixels > largest)
 
 
 def _number(image: Array) -> Array:

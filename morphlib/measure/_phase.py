@@ -77,8 +77,8 @@ def thickness_distribution(
     Warns
     -----
     UserWarning
-        If the window, or the region, is under eight widths across. A width is the mean thickness,
-        or twice its standard deviation if that is more. Also if the phase is worth fewer than five
+        If the window, or the region, is less than eight mean thicknesses across, or 16 standard
+        deviations. Ten times D90 is a safe side. Also if the phase is worth fewer than five
         independent balls, or lies in a small part of the window.
 
     Examples

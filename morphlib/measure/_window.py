@@ -7,9 +7,9 @@ import numpy as np
 from morphlib._base.types import Array
 from morphlib.measure._distribution import Distribution
 
-# The intervals are tested from ten widths up. A window of ten must not warn through noise alone.
-FEWEST_WIDTHS = 8
-# A phase may be sparse. In the tested windows of ten widths it is worth 20 to 30 balls, seldom 5.
+# Ten times D90 is the safe side of a window. Most materials need less, so the warning comes later.
+FEWEST_MEANS, FEWEST_DEVIATIONS = 8, 16
+# A phase may be sparse. In a window of ten mean diameters it is worth 20 to 30 balls, seldom 5.
 FEWEST_BALLS = 5
 FEWEST_BLOCKS = 10  # of about 125, that hold any data
 
@@ -19,19 +19,18 @@ def warn_if_small(
 ) -> bool:
     """Warn if a window whose shortest side is this holds too few objects, or too few `balls`.
 
-    An object's width is the mean diameter, or twice the diameters' standard deviation if that is
-    more. The edge takes the largest objects, and the mean says little about those of a wide spread.
-    So does a count, and the deviation is therefore under the weights `by_area`.
+    The edge takes the largest objects, and the mean says little about those of a wide spread. So
+    does a count, and the standard deviation and D90 are therefore under the weights `by_area`.
     """
-    mean = distribution.mean
-    deviation = np.sqrt(np.cov(distribution.sizes, aweights=by_area, ddof=0))
-    if 2 * deviation > mean and side < FEWEST_WIDTHS * 2 * deviation:
+    mean, sizes = distribution.mean, distribution.sizes
+    deviation = np.sqrt(np.cov(sizes, aweights=by_area, ddof=0))
+    least = max(FEWEST_MEANS * mean, FEWEST_DEVIATIONS * deviation)
+    if side < least:
+        large = sizes[np.searchsorted(by_area.cumsum(), 0.9 * by_area.sum())]
+        safe = np.ceil(max(10 * large, 1.25 * least) / mean)
         cause = (
-            f"it is {side / mean:.1f} mean diameters across, and sizes that spread so widely "
-            f"need at least {np.ceil(20 * deviation / mean):.0f}"
+            f"it is {side / mean:.1f} mean diameters across, and these sizes call for {safe:.0f}"
         )
-    elif side < FEWEST_WIDTHS * mean:
-        cause = f"it is {side / mean:.1f} mean diameters across, and ten are needed"
     elif balls < FEWEST_BALLS:
         cause = f"the phase is worth only {balls:.1f} independent balls"
     else:

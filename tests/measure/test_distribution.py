@@ -12,7 +12,8 @@ from scipy import ndimage, stats
 from morphlib.footprints import disk
 from morphlib.measure import local_thickness, particle_distribution, thickness_distribution
 from morphlib.measure._blocks import weigh_pairs
-from tests.benchmarks.coverage import particle_summary, summary, trial
+from morphlib.measure._pieces import top_shares
+from tests.benchmarks.coverage import estimate, particle_summary, summary, trial, windows
 from tests.benchmarks.materials import blobs, ellipsoid, lognormal, packed, place
 
 small = pytest.mark.filterwarnings("ignore:the window is too small")
@@ -168,9 +169,11 @@ def test_a_cut_piece_larger_than_every_whole_particle_tops_the_curve(box, spacin
     diameter = spacing * (np.prod(box) * 2 * len(box) / np.pi) ** (1 / len(box))
     assert sizes.quantile([1 - share / 2, 1]) == pytest.approx(diameter)
     assert plain.sizes[-1] < sizes.quantile(1 - 0.6 * share) < diameter
-    one = plain.shares[-1] / 4  # the line to the piece starts inside the last whole particle
-    assert sizes.quantile(1 - share - one / 2) < 1.02 * plain.sizes[-1]
-    assert sizes.quantile([0.1, 0.5]) == pytest.approx(plain.quantile([0.1, 0.5]), rel=0.01)
+    # The four largest whole particles keep their own content, and the others divide the rest.
+    four = 4 * 4 ** len(box) / np.count_nonzero(labels)
+    assert sizes.quantile(1 - share - four / 2) == pytest.approx(plain.sizes[-1])
+    lowest = (1 - share - four) * plain.shares[0] / plain.shares[:2].sum()
+    assert sizes.quantile(lowest / 2) == pytest.approx(plain.sizes[0])
     assert (sizes.mean, sizes.interval()[0]) == (plain.mean, plain.interval()[0])
     shares = np.linspace(0, 1, 500)
     assert (np.diff(sizes.quantile(shares)) >= 0).all()
@@ -192,8 +195,8 @@ def test_a_large_cut_piece_raises_the_upper_end_for_the_mean(box):
 
 @pytest.mark.parametrize(
     "box, weight",
-    [((4, 4), "area"), ((7, 8), "area"), ((1, 25), "area"), ((7, 7), "number")],
-    ids=["no larger", "out of scale", "too long", "by number"],
+    [((7, 8), "area"), ((1, 25), "area"), ((4, 4), "number"), ((7, 7), "number")],
+    ids=["out of scale", "too long", "small, by number", "large, by number"],
 )
 @small
 def test_other_cut_pieces_are_left_out(box, weight):
@@ -201,6 +204,53 @@ def test_other_cut_pieces_are_left_out(box, weight):
     shares = np.linspace(0, 1, 101)
     np.testing.assert_array_equal(cut.quantile(shares), plain.quantile(shares))
     assert cut.interval() == plain.interval()
+
+
+@small
+def test_a_piece_that_only_the_largest_could_leave_counts_as_one_more_of_them():
+    labels, whole = with_piece((4, 4))
+    sizes, plain = particle_distribution(labels), particle_distribution(whole)
+    share = 5 * 16 / np.count_nonzero(labels)
+    assert sizes.quantile(1 - share / 2) == pytest.approx(plain.sizes[-1])
+    np.testing.assert_array_equal(sizes.shares, plain.shares)
+    assert sizes.interval() == plain.interval()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_top_shares_are_those_of_sharing_out_each_piece(seed):
+    rng = np.random.default_rng(seed)
+    pixels, pieces = rng.integers(1, 30, rng.integers(1, 40)), rng.integers(1, 35, seed)
+    cuts, areas = rng.uniform(0.1, 2, pixels.size), pixels.astype(float)
+    for piece in pieces[pieces <= pixels.max()]:
+        chances = (pixels >= piece) * cuts / pixels
+        areas += piece * chances / chances.sum()
+    top = [areas[pixels == n].sum() for n in np.unique(pixels) if (pixels >= n).sum() <= 10]
+    expected = np.array(top + sorted(pieces[pieces > pixels.max()])) / sum([*pixels, *pieces])
+    np.testing.assert_allclose(top_shares(pixels, cuts, pieces), expected)
+
+
+def test_sharing_out_the_pieces_brings_d90_nearer_the_truth():
+    errors, supply = [], windows("ellipses", "area", 6, np.random.default_rng(0))
+    for window, *truth in itertools.islice(supply, 200):
+        found, _ = estimate(window, (1, 1), "area")
+        weighted = particle_summary(found.sizes, found.shares, (1, 1))[3]
+        errors.append(np.log([found.quantile(0.9), weighted] / particle_summary(*truth, (1, 1))[3]))
+    shared, weighted = np.mean(np.square(errors), axis=0)
+    assert shared < weighted / 2
+
+
+def test_the_rim_where_no_large_particle_is_whole_adds_no_variance():
+    # Specks and long diagonal needles fall independently, so the mean's error is Student's.
+    rng, ratios = np.random.default_rng(0), []
+    for _ in range(5):
+        labels, lengths = np.zeros((100, 100, 100), np.int32), [12, 1] * 1000
+        for k, n in enumerate(lengths, 1):
+            labels[tuple(rng.integers(1, 100 - n, (3, 1)) + np.arange(n))] = k
+        sizes = particle_distribution(labels, weight="number")
+        ratios.append(
+            np.ptp(sizes.interval()) / (2 * 1.96 * stats.sem(sizes.sizes[[0, -1] * 1000]))
+        )
+    assert np.mean(ratios) == pytest.approx(1, abs=0.25)
 
 
 def test_specks_of_one_pixel_have_their_own_size_for_a_median():
@@ -279,6 +329,16 @@ def test_an_interval_leans_towards_the_rare_large_particle(grains):
     assert high / sizes.mean > 1.01 * sizes.mean / low
 
 
+def test_long_objects_lean_an_interval_more_than_round_ones_would(monkeypatch):
+    long = packed(
+        (300, 300), np.random.default_rng(0), radius=lognormal(5, 0.3), cover=0.3, stretch=4
+    )
+    sizes = thickness_distribution(long > 0)
+    high = sizes.interval()[1]
+    monkeypatch.setattr("morphlib.measure._distribution.MOST_TOGETHER", 1)
+    assert high > sizes.interval()[1]
+
+
 def test_quantiles_rise_and_intervals_nest(pores, grains):
     for sizes in thickness_distribution(pores), particle_distribution(grains):
         assert (np.diff(sizes.quantile(np.linspace(0, 1, 200))) >= 0).all()
@@ -306,8 +366,8 @@ def test_one_giant_among_specks_still_prints_plots_and_saves(weight, specks, tmp
     mask = np.pad(disk(150), 20)
     mask[5, 5 : 5 + 25 * specks : 25] = True
     sizes = particle_distribution(mask, weight=weight)
-    for estimate, low, high in figures(sizes):
-        assert 0 <= low <= estimate <= high
+    for size, low, high in figures(sizes):
+        assert 0 <= low <= size <= high
     assert max(map(len, repr(sizes).splitlines())) < 70
     ax = sizes.plot()
     ax.figure.canvas.draw()
@@ -323,6 +383,7 @@ def test_one_giant_among_specks_still_prints_plots_and_saves(weight, specks, tmp
         ("skewed discs", "area"),
         ("even discs", "number"),
         ("flocks", "number"),
+        ("rare boulders", "area"),
     ],
 )
 def test_intervals_cover_and_the_edge_leaves_no_bias(name, weight):
@@ -398,14 +459,15 @@ def squares(side, large):
 )
 def test_widely_spread_sizes_need_a_larger_window(measure, power, spacing):
     side = 126
-    with pytest.warns(UserWarning, match="spread so widely") as caught:
+    with pytest.warns(UserWarning, match="these sizes call for") as caught:
         sizes = measure(squares(side, 27), spacing=spacing)
     across = side * spacing / sizes.mean
     assert across > 10  # so the mean alone would pass it
-    by_area = partial(np.average, weights=sizes.shares * sizes.sizes**power)
-    needed = 20 * np.sqrt(by_area(sizes.sizes**2) - by_area(sizes.sizes) ** 2) / sizes.mean
+    by_area = sizes.shares * sizes.sizes**power
+    large = np.quantile(sizes.sizes, 0.9, weights=by_area, method="inverted_cdf")
+    safe = max(10 * large, 20 * np.sqrt(np.cov(sizes.sizes, aweights=by_area, ddof=0)))
     assert f"{across:.1f} mean diameters across" in str(caught[0].message)
-    assert f"need at least {np.ceil(needed):.0f}." in str(caught[0].message)
+    assert f"call for {np.ceil(safe / sizes.mean):.0f}." in str(caught[0].message)
     with warnings.catch_warnings(action="error"):
         measure(squares(side, 3), spacing=spacing)
         measure(np.tile(squares(side, 27), (2, 2)), spacing=spacing)
