@@ -1,18 +1,25 @@
 """Quantile curves. Digital sizes bunch at a few values, and a curve must not jump between them."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import ndtri
 
 from morphlib._base.types import Array
 
 
+class Lean(NamedTuple):
+    """How much of Wilson's allowance for skewness an interval gets. Simulation set these."""
+
+    long: float  # the most, x, for its long side, which then grows by at most x + √(1 + x²) times
+    share: float  # the share for its short side
+    short: float = np.inf  # the most for that side
+
+
 class Spread:
     """The curve of a thickness: each size stands for all those within half a pixel of it."""
 
-    # These were set by simulation, so that the intervals cover 95%.
-    # A lean is the share of Wilson's allowance that an interval's short side gets, and the most, x,
-    # that its long side gets. That side then grows by at most x + √(1 + x²) times.
-    mean_lean, quantile_lean = (0.0, 1.0), (0.25, 0.6)
+    mean_lean, quantile_lean = Lean(1.0, 0.0), Lean(1.2, 0.5, 0.27)
     mirror = 0.0, 1.0  # how far the low and the high tail are judged from the body
 
     lift = 0.0  # the curve's mean is that of the shares
@@ -44,7 +51,7 @@ class Joined:
     raise the mean by `lift`. The last of all these take the shares `top`, and the others the rest.
     """
 
-    mean_lean, quantile_lean, mirror = (0.25, 0.6), (0.7, 0.6), (0.8, 0.8)
+    mean_lean, quantile_lean, mirror = Lean(0.6, 0.25), Lean(0.6, 0.7), (0.8, 0.8)
 
     def __init__(
         self, shares: Array, ends: Array, counts: Array, pieces: Array, top: Array

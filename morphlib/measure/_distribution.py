@@ -16,7 +16,7 @@ from morphlib._base.files import as_target, save
 from morphlib._base.scalars import as_real
 from morphlib._base.types import Array
 from morphlib.measure._blocks import Pairs, weigh_pairs
-from morphlib.measure._curves import Joined, Spread
+from morphlib.measure._curves import Joined, Lean, Spread
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -142,11 +142,11 @@ class Distribution:
 
     def _mean_ends(self, level: float) -> Array:
         means = self.mean + np.array([0, self._curve.lift])
-        return means * np.exp(self._margins(self.sizes / self.mean, level, *self._curve.mean_lean))
+        return means * np.exp(self._margins(self.sizes / self.mean, level, self._curve.mean_lean))
 
     def _quantile_ends(self, q: float, level: float) -> Array:
         size, score = self.quantile(q), ndtri(q)
-        margins = self._margins(self._curve.above(q), level, *self._curve.quantile_lean)
+        margins = self._margins(self._curve.above(q), level, self._curve.quantile_lean)
         margins = margins * np.sqrt(2 * np.pi) * np.exp(score**2 / 2)
         # A tail of the curve is a cliff, made by a few objects. So its slope is also judged from
         # the other side of the quantile: most from one normal score out, and not at all at D50.
@@ -162,7 +162,7 @@ class Distribution:
     def _pairs(self) -> Pairs:
         return weigh_pairs(self._edges, self._amounts, self.mean)
 
-    def _margins(self, values: Array, level: float, shrink: float, most: float) -> Array:
+    def _margins(self, values: Array, level: float, limits: Lean) -> Array:
         """What to add to the mean of these values, one for each size, for its interval's ends.
 
         A window that lacks the rare large object is both low and too sure. So an end is put where
@@ -179,7 +179,8 @@ class Distribution:
         slope = third / second * min(variance / second, MOST_TOGETHER)
         t = -stdtrit(self._pairs.freedom + MORE_FREEDOM, (1 - level) / 2)
         sides, lean = np.array([-1, 1]), t * slope / np.sqrt(variance) / 2
-        leans = np.where(sides * lean > 0, np.clip(lean, -most, most), shrink * lean)
+        long, short = min(abs(lean), limits.long), min(abs(lean) * limits.share, limits.short)
+        leans = np.sign(lean) * np.where(sides * lean > 0, long, short)
         return t * np.sqrt(variance) * (leans + sides * np.hypot(1, leans))
 
     def _at_scores(self, scores: Array) -> Array:

@@ -187,7 +187,7 @@ MODELS = {
         (1, 1),
         [None],
     ),
-    # The rest were held out from every choice.
+    # The first two of these shaped the interval of a thickness's quantile, and nothing else.
     "rods": (partial(packed, radius=lognormal(6, 0.3), cover=0.2, stretch=4), (1, 1), ALL),
     "pebbles in sand": (
         partial(packed, radius=blend(gamma(4, 10), gamma(12, 20), 0.95), cover=0.35),
