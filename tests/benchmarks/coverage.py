@@ -11,6 +11,7 @@ width is the material's D90 by area. The unit "means" counts mean diameters inst
 
 The aim is a coverage of 90% to 98%, and an edge bias under 2%. While any figure of a row is within
 two standard errors of a bound, on either side of it, the row's windows are doubled, up to a limit.
+Giving a count fixes their number instead.
 """
 
 import itertools
@@ -26,7 +27,7 @@ from tests.benchmarks.materials import MODELS
 
 STATISTICS = ["mean", 0.1, 0.5, 0.9]
 COVERAGE, EDGE_BIAS = (0.90, 0.98), 0.02
-DOUBLINGS = {2: 5, 3: 2}  # at most, by the number of dimensions
+FIRST, DOUBLINGS = 500, {2: 5, 3: 2}  # the most doublings, by the number of dimensions
 
 
 def uncut(field, spacing, weight):
@@ -152,15 +153,15 @@ def settled(results):
     ).all()
 
 
-def report(word="", widths="10", count="500", unit="widths"):
+def report(word="", widths="10", count="", unit="widths"):
     print(f"Windows {widths} {unit} across. A full cell: mean, D10, D50, D90, in %.\n")
     columns = None
     for seed, (name, (_, spacing, weights)) in enumerate(MODELS.items()):
         for weight in weights:
             kind = f"particles by {weight}" if weight else "thickness"
             if word in f"{name} {kind}":
-                doublings = DOUBLINGS[len(spacing)]
-                results = trial(name, weight, float(widths), int(count), seed, unit, doublings)
+                first, doublings = (int(count), 0) if count else (FIRST, DOUBLINGS[len(spacing)])
+                results = trial(name, weight, float(widths), first, seed, unit, doublings)
                 if columns is None:
                     columns = ["Model", "Measure", *results]
                     print(f"| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
