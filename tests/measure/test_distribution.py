@@ -377,18 +377,18 @@ def test_one_giant_among_specks_still_prints_plots_and_saves(weight, specks, tmp
 
 
 @pytest.mark.parametrize(
-    "name, weight",
+    "name, weight, unit",
     [
-        ("their pores", None),
-        ("skewed discs", "area"),
-        ("even discs", "number"),
-        ("flocks", "number"),
-        ("rare boulders", "area"),
+        ("their pores", None, "means"),
+        ("skewed discs", "area", "means"),
+        ("even discs", "number", "means"),
+        ("flocks", "number", "means"),
+        ("rare boulders", "area", "widths"),
     ],
 )
-def test_intervals_cover_and_the_edge_leaves_no_bias(name, weight):
+def test_intervals_cover_and_the_edge_leaves_no_bias(name, weight, unit):
     # A short run of tests.benchmarks.coverage, with bounds that allow for its noise.
-    found = trial(name, weight, widths=10, count=150, seed=0)
+    found = trial(name, weight, widths=10, count=150, seed=0, unit=unit)
     assert found["Coverage"].min() >= 0.87 and found["Coverage"].mean() <= 0.98
     assert np.abs(found["Edge bias"]).max() < 0.03
 
